@@ -1,0 +1,43 @@
+cmake_minimum_required(VERSION 3.21)
+
+file(STRINGS include/fjit.h version_line REGEX "define FJIT_VERSION ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(fjit VERSION ${version} LANGUAGES C CXX
+        DESCRIPTION "A JIT-compiling formula engine")
+
+option(FJIT_BUILD_COMMAND "Build the fjit command" ${PROJECT_IS_TOP_LEVEL})
+option(FJIT_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+option(FJIT_BUILD_TESTS "Build the tests, which need Criterion" OFF)
+option(FJIT_BUILD_PERF "Build the benchmarks" OFF)
+option(FJIT_WERROR "Treat warnings as errors" ${PROJECT_IS_TOP_LEVEL})
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# The folder and the interpreter must round as generated code does, so nothing is fused.
+add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-ffp-contract=off>")
+add_compile_definitions(_GNU_SOURCE)
+set(CMAKE_COMPILE_WARNING_AS_ERROR ${FJIT_WERROR})
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+
+add_subdirectory(src)
+if(FJIT_BUILD_TESTS)
+  enable_testing()
+endif()
+foreach(part IN ITEMS EXAMPLES TESTS PERF)
+  string(TOLOWER ${part} directory)
+  if(FJIT_BUILD_${part} AND EXISTS ${PROJECT_SOURCE_DIR}/${directory}/CMakeLists.txt)
+    add_subdirectory(${directory})
+  endif()
+endforeach()
