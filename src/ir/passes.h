@@ -1,0 +1,26 @@
+/* The passes over whole functions, each in a file of its name. */
+#ifndef FJIT_IR_PASSES_H
+#define FJIT_IR_PASSES_H
+
+#include "base/buffer.h"
+#include "ir/ir.h"
+
+/* Replaces each call of a function that is defined in IR with its definition. */
+void ir_inline(ir_function *f);
+
+/* Merges loops over the same extent of which neither needs the other, to read memory once. */
+void ir_fuse(ir_function *f);
+
+/* Gives the loads of a recycled array a quick way for when its length is the loop's, or 1. */
+void ir_unwrap(ir_function *f);
+
+/* The `fast` option: fuses multiply-adds, and multiplies by the reciprocal of a uniform divisor. */
+void ir_relax(ir_function *f);
+
+/* Fails the job if the function is malformed. That is a fault of fjit's, never of a formula's. */
+void ir_verify(const ir_function *f);
+
+/* The live nodes, one a line, indented by loop level. Constants are exact. */
+void ir_print(const ir_function *f, buffer *out);
+
+#endif

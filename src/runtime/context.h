@@ -1,0 +1,31 @@
+/* The state that generated code carries through one call, on one thread. */
+#ifndef FJIT_RUNTIME_CONTEXT_H
+#define FJIT_RUNTIME_CONTEXT_H
+
+#include "base/arena.h"
+#include "fjit.h"
+
+/* A zeroed context is ready for use, on one thread. */
+typedef struct rt_context {
+    int64_t
+        out_of_memory; /* generated code tests this after each call that allocates, and returns */
+    uint32_t threads;
+    arena scratch; /* strings and temporary arrays; taken back after each row */
+} rt_context;
+
+/* Scratch memory for `count` elements. On failure, sets `out_of_memory` and returns NULL. */
+void *rt_allocate(rt_context *context, int64_t count, int64_t size);
+void rt_context_free(rt_context *context);
+
+/* Addresses are integers in the IR; this views a scalar as one. */
+static inline void *rt_address(fjit_scalar scalar) {
+    return (void *)(intptr_t)scalar.i64;
+}
+
+/* Calls a function for the lanes of a vector, skipping those whose bit in `mask` is clear.
+ * `slots` holds a row of `lanes` scalars for each argument, and then one for each result. */
+enum { RT_MOST_LANES = 64, RT_MOST_ARGUMENTS = 16 };
+void rt_call_lanes(fjit_host_call *call, fjit_host_batch *batch, void *context, int64_t arguments,
+                   int64_t results, int64_t lanes, uint64_t mask, fjit_scalar *slots);
+
+#endif
