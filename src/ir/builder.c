@@ -57,8 +57,8 @@ static uint8_t indices_of(const ir_function *f, const ir_node *node) {
         indices = 1U << node->immediate.bits;
     else if (node->op == IR_LOOP)
         indices &= ~(unsigned)ir_at(f, node->operands[IR_LOOP_INDEX])->indices;
-    else if (ir_has_effect(node) && f->open_level != IR_UNIFORM)
-        indices |= 1U << f->open_level;
+    else if (ir_has_effect(node))
+        indices |= f->open_indices;
     return (uint8_t)indices;
 }
 

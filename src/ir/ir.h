@@ -82,9 +82,9 @@ struct ir_function {
     const char *name;
     LIST(ir_node) nodes;
     ir_refs parameters, results;
-    ir_refs effects;     /* evaluated even though no result needs them */
-    ir_level open_level; /* the loop in which a new call with effects belongs */
-    ir_ref *shared;      /* a hash table of the nodes */
+    ir_refs effects;       /* evaluated even though no result needs them */
+    unsigned open_indices; /* of the loops being built, in which a call with effects must stay */
+    ir_ref *shared;        /* a hash table of the nodes */
     size_t shared_capacity;
     map data;
 };

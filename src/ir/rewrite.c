@@ -94,8 +94,7 @@ void ir_copy_node(ir_copier *c, ir_ref x, ir_rewriter *rewriter, void *context) 
     for (uint32_t k = 0; k < node.count; k++)
         operands[k] = c->copies[node.operands[k]];
     node.operands = operands;
-    /* A call with effects stays in its row, even if its arguments do not depend on the row. */
-    c->to->open_level = node.indices >> IR_ROW & 1 ? IR_ROW : IR_UNIFORM;
+    c->to->open_indices = node.indices;
     c->copies[x] = rebuild(c->to, &node, rewriter, context);
 }
 

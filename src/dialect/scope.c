@@ -1,0 +1,119 @@
+#include "dialect/scope.h"
+
+static void add_variable(scope *s, symbol *variable) {
+    const symbol *earlier = scope_variable(s, variable->name);
+    if (earlier && variable->constant && !earlier->constant)
+        return;
+    if (earlier)
+        job_fail(s->job, FJIT_ERROR_NAME, variable->where, "'%s' is already the name of %s '%s'",
+                 variable->name,
+                 earlier->constant   ? "the constant"
+                 : earlier->equation ? "the equation"
+                                     : "the input",
+                 earlier->name);
+    map_put(s->job, &s->variables, dialect_fold(s->job, s->dialect, variable->name), variable);
+    LIST_ADD(s->job, s->symbols, variable);
+}
+
+static void add_record(scope *s, const library_record *record) {
+    const char *name = library_text(record);
+    if (record->kind == LIBRARY_CONSTANT) {
+        add_variable(s,
+                     job_copy(s->job, &(symbol){.name = name, .constant = record}, sizeof(symbol)));
+    } else if (record->kind != LIBRARY_DEFINITION) {
+        if (scope_function(s, name))
+            job_fail(s->job, FJIT_ERROR_NAME, NOWHERE, "the library has two functions named '%s'",
+                     name);
+        map_put(s->job, &s->functions, dialect_fold(s->job, s->dialect, name), (void *)record);
+    }
+}
+
+scope *scope_new(job *j, const dialect *d, const library *lib, symbols given) {
+    scope *s = JOB_NEW(j, scope, 1);
+    *s = (scope){.job = j, .dialect = d, .library = lib};
+    for (size_t k = 0; k < given.count; k++) {
+        if (given.items[k]->is_grid)
+            s->grid = given.items[k];
+        else
+            add_variable(s, given.items[k]);
+    }
+    for (size_t k = 0; k < lib->records.count; k++)
+        add_record(s, lib->records.items[k]);
+    return s;
+}
+
+symbol *scope_variable(const scope *s, const char *name) {
+    return map_find(&s->variables, dialect_fold(s->job, s->dialect, name));
+}
+
+const library_record *scope_function(const scope *s, const char *name) {
+    return map_find(&s->functions, dialect_fold(s->job, s->dialect, name));
+}
+
+static void consider_builtins(const scope *s, suggestion *nearest, bool called) {
+    for (const builtin *b = s->dialect->builtins; b->name; b++)
+        if ((b->most > 0) == called)
+            suggestion_consider(nearest, b->name);
+}
+
+void scope_fail_unknown_name(const scope *s, const char *name, span where) {
+    if (scope_function(s, name) || dialect_builtin(s->job, s->dialect, name))
+        job_fail(s->job, FJIT_ERROR_NAME, where, "'%s' is a function; call it as %s(...)", name,
+                 name);
+    suggestion nearest = {.word = name};
+    for (size_t k = 0; k < s->symbols.count; k++)
+        suggestion_consider(&nearest, s->symbols.items[k]->name);
+    consider_builtins(s, &nearest, false);
+    job_fail(s->job, FJIT_ERROR_NAME, where, "unknown name '%.80s'%s", name,
+             suggestion_text(s->job, &nearest, "; give it a value as an input"));
+}
+
+void scope_fail_unknown_function(const scope *s, const tree *call) {
+    if (scope_variable(s, call->text))
+        job_fail(s->job, FJIT_ERROR_NAME, call->where,
+                 "'%s' is a value, not a function; to multiply, write '*'", call->text);
+    suggestion nearest = {.word = call->text};
+    for (size_t k = 0; k < s->library->records.count; k++)
+        if (s->library->records.items[k]->kind <= LIBRARY_TABLE)
+            suggestion_consider(&nearest, library_text(s->library->records.items[k]));
+    consider_builtins(s, &nearest, true);
+    job_fail(s->job, FJIT_ERROR_NAME, call->where, "unknown function '%.80s'%s", call->text,
+             suggestion_text(s->job, &nearest, ""));
+}
+
+void name_list_add(name_list *list, const char *text, span where, bool required) {
+    job *j = list->scope->job;
+    const char *key = dialect_fold(j, list->scope->dialect, text);
+    listed_name *name = map_find(&list->seen, key);
+    if (!name) {
+        name = job_copy(j, &(listed_name){text, where, false}, sizeof *name);
+        map_put(j, &list->seen, key, name);
+        LIST_ADD(j, list->names, name);
+    }
+    const symbol *variable = scope_variable(list->scope, text);
+    name->required |= required && !(variable && variable->constant);
+}
+
+void name_list_add_mention(name_list *list, const tree *mention) {
+    const scope *s = list->scope;
+    const builtin *b = dialect_builtin(s->job, s->dialect, mention->text);
+    if (mention->kind == TREE_NAME) {
+        name_list_add(list, mention->text, mention->where, !b || b->most > 0 || b->reads[0]);
+        return;
+    }
+    if (!b || scope_function(s, mention->text))
+        return;
+    const char *reads[BUILTIN_MOST_READS];
+    size_t count = builtin_reads(b, mention->children.count, reads);
+    for (size_t k = 0; k < count; k++)
+        name_list_add(list, reads[k], mention->where, true);
+}
+
+void name_list_add_formula(name_list *list, const parsed *formula) {
+    if (list->scope->dialect->list_names) {
+        list->scope->dialect->list_names(list, formula);
+        return;
+    }
+    for (size_t k = 0; k < formula->mentions.count; k++)
+        name_list_add_mention(list, formula->mentions.items[k]);
+}

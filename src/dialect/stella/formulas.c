@@ -1,0 +1,91 @@
+/* Stella's builtins that are a formula in their arguments. */
+#include <math.h>
+
+#include "dialect/stella/stella.h"
+#include "math/math.h"
+
+ir_ref stella_optional(builder *b, const scalar *operands, const application *a, size_t k,
+                       double otherwise) {
+    return k < a->count ? operands[k].x : builder_real(b, otherwise);
+}
+
+/* Not floor(x + 0.5), whose sum is rounded. */
+static ir_ref round_half_up(ir_function *f, ir_ref x) {
+    ir_ref below = ir_floor(f, x);
+    return ir_select(f, ir_ge(f, ir_sub(f, x, below), ir_like(f, x, 0.5)),
+                     ir_add(f, below, ir_like(f, x, 1)), below);
+}
+
+scalar stella_round(builder *b, const scalar *operands, const void *context) {
+    (void)context;
+    return scalar_of(b, round_half_up(b->f, operands[0].x));
+}
+
+scalar stella_percent(builder *b, const scalar *operands, const void *context) {
+    (void)context;
+    return scalar_of(b, ir_mul(b->f, operands[0].x, builder_real(b, 100)));
+}
+
+scalar stella_rootn(builder *b, const scalar *operands, const void *context) {
+    (void)context;
+    ir_function *f = b->f;
+    ir_ref n = round_half_up(f, operands[1].x);
+    return scalar_of(b, ir_select(f, ir_ge(f, n, builder_real(b, 1)),
+                                  IR_APPLY(f, &math_root, operands[0].x, n), builder_real(b, NAN)));
+}
+
+scalar stella_safediv(builder *b, const scalar *operands, const void *context) {
+    ir_ref otherwise = stella_optional(b, operands, context, 2, 0);
+    return scalar_of(b, stella_safe_divide(b->f, operands[0].x, operands[1].x, otherwise));
+}
+
+scalar stella_counting(builder *b, const scalar *operands, const void *context) {
+    const application *a = context;
+    return scalar_of(b, IR_APPLY(b->f, a->builtin->math, round_half_up(b->f, operands[0].x),
+                                 round_half_up(b->f, operands[a->count - 1].x)));
+}
+
+scalar stella_normalcdf(builder *b, const scalar *operands, const void *context) {
+    ir_function *f = b->f;
+    ir_ref mean = stella_optional(b, operands, context, 2, 0);
+    ir_ref scale = ir_mul(f, stella_optional(b, operands, context, 3, 1), builder_real(b, M_SQRT2));
+    ir_ref low = ir_div(f, ir_sub(f, operands[0].x, mean), scale);
+    ir_ref high = ir_div(f, ir_sub(f, operands[1].x, mean), scale);
+    /* In a tail, the difference of two small erfc keeps the digits that one of erf would lose. */
+    ir_ref left = ir_lt(f, high, builder_real(b, 0));
+    ir_ref near = ir_select(f, left, ir_neg(f, high), low),
+           far = ir_select(f, left, ir_neg(f, low), high);
+    ir_ref twice = ir_select(f, ir_gt(f, near, builder_real(b, 0.5)),
+                             ir_sub(f, IR_APPLY(f, &math_erfc, near), IR_APPLY(f, &math_erfc, far)),
+                             ir_sub(f, IR_APPLY(f, &math_erf, far), IR_APPLY(f, &math_erf, near)));
+    return scalar_of(b, ir_max(f, ir_mul(f, twice, builder_real(b, 0.5)), builder_real(b, 0)));
+}
+
+scalar stella_invnorm(builder *b, const scalar *operands, const void *context) {
+    ir_ref z = IR_APPLY(b->f, &math_normal_quantile, operands[0].x);
+    return scalar_of(b, ir_add(b->f, stella_optional(b, operands, context, 1, 0),
+                               ir_mul(b->f, stella_optional(b, operands, context, 2, 1), z)));
+}
+
+/* Solves pv*g + pmt*(g-1)/r + fv = 0, with g = (1+r)^n, for the term that is not an argument. */
+scalar stella_annuity(builder *b, const scalar *operands, const void *context) {
+    const application *a = context;
+    ir_function *f = b->f;
+    ir_ref rate = operands[0].x, n = operands[1].x, one = builder_real(b, 1);
+    /* 1+r would round away most of a small rate. */
+    ir_ref small = ir_lt(f, ir_abs(f, rate), builder_real(b, 0x1p-7));
+    ir_ref logarithm = ir_mul(f, n, IR_APPLY(f, &math_log1p, rate));
+    ir_ref power = IR_APPLY(f, &math_pow, ir_add(f, one, rate), n);
+    ir_ref growth = ir_select(f, small, IR_APPLY(f, &math_exp, logarithm), power);
+    ir_ref gain = ir_select(f, small, IR_APPLY(f, &math_expm1, logarithm), ir_sub(f, power, one));
+    ir_ref annuity = ir_select(f, ir_eq(f, rate, builder_real(b, 0)), n, ir_div(f, gain, rate));
+
+    ir_ref third = operands[2].x, fourth = operands[3].x, owed;
+    if (a->builtin->meaning == STELLA_PAYMENT)
+        owed = ir_div(f, ir_add(f, ir_mul(f, third, growth), fourth), annuity);
+    else if (a->builtin->meaning == STELLA_PRESENT_VALUE)
+        owed = ir_div(f, ir_add(f, ir_mul(f, third, annuity), fourth), growth);
+    else
+        owed = ir_add(f, ir_mul(f, fourth, growth), ir_mul(f, third, annuity));
+    return scalar_of(b, ir_neg(f, owed));
+}

@@ -1,0 +1,116 @@
+/* Stella's tokens and operators. */
+#include <string.h>
+
+#include "base/ascii.h"
+#include "dialect/stella/stella.h"
+
+#define OPERATOR(spelling, form, level, meaning)                                                   \
+    {spelling, FORM_##form, level, STELLA_##meaning, false}
+
+static const syntax_operator operators[] = {
+    OPERATOR("[", SUBSCRIPT, 0, SUBSCRIPT),
+    OPERATOR("'", POSTFIX, 1, TRANSPOSE),
+    OPERATOR("*.*", LEFT, 2, INNER_PRODUCT),
+    OPERATOR("^", RIGHT, 3, POWER),
+    OPERATOR("NOT", PREFIX, 4, NOT),
+    OPERATOR("-", PREFIX, 4, NEGATE),
+    OPERATOR("+", PREFIX, 4, IDENTITY),
+    OPERATOR("*", LEFT, 5, MULTIPLY),
+    OPERATOR("/", LEFT, 5, DIVIDE),
+    OPERATOR("//", LEFT, 5, SAFE_DIVIDE),
+    OPERATOR("+", LEFT, 6, ADD),
+    OPERATOR("-", LEFT, 6, SUBTRACT),
+    OPERATOR("MOD", LEFT, 6, MODULO),
+    OPERATOR("=", UNCHAINED, 7, EQUAL),
+    OPERATOR("<>", UNCHAINED, 7, UNEQUAL),
+    OPERATOR("<", UNCHAINED, 7, LESS),
+    OPERATOR("<=", UNCHAINED, 7, AT_MOST),
+    OPERATOR(">", UNCHAINED, 7, GREATER),
+    OPERATOR(">=", UNCHAINED, 7, AT_LEAST),
+    OPERATOR("AND", LEFT, 8, AND),
+    OPERATOR("OR", LEFT, 9, OR),
+    OPERATOR("IF", IF, 10, IF),
+    {0},
+};
+
+static const syntax_mistake mistakes[] = {
+    {"**", "for a power, write '^'"},
+    {"%", "for a remainder, write 'MOD'"},
+    {"==", "to compare, write '='"},
+    {"!=", "for \"not equal\", write '<>'"},
+    {"&&", "write 'AND'"},
+    {"&", "write 'AND'"},
+    {"||", "write 'OR'"},
+    {"|", "write 'OR'"},
+    {"!", "write 'NOT', or 'FACTORIAL(n)'"},
+    {"?", "write 'IF c THEN a ELSE b'"},
+    {"}", "no comment is open here"},
+    {"@", "it has a meaning only in a model's subscripts"},
+    {"XOR", "Stella has none: write '(NOT a) <> (NOT b)'"},
+    {"MOD", "it stands between its operands: 'a MOD b'"},
+    {"[", "Stella has no array literals: pass the array as an input"},
+    {0},
+};
+
+static bool starts_name(char c) {
+    return ascii_is_letter(c) || c == '_' || (unsigned char)c >= 0x80;
+}
+
+static const char *scan_part(lexer *l) {
+    if (*l->at == '"')
+        return lexer_scan_quoted_name(l);
+    const char *start = l->at;
+    while (starts_name(*l->at) || ascii_is_digit(*l->at) || *l->at == '$')
+        l->at++;
+    return job_text(l->job, start, (size_t)(l->at - start));
+}
+
+static bool starts_part(const char *text) {
+    return starts_name(*text) || *text == '"';
+}
+
+/* name = ["."] part {"." part} */
+static bool scan_name(lexer *l, token *t) {
+    enum { MOST_PARTS = 64 };
+    if (!starts_part(l->at + (*l->at == '.')))
+        return false;
+    t->kind = TOKEN_NAME;
+    t->quoted = *l->at == '"';
+    t->text = *l->at == '.' ? "" : scan_part(l);
+    for (int parts = 0; parts < MOST_PARTS && *l->at == '.' && starts_part(l->at + 1); parts++) {
+        l->at++;
+        t->text = job_format(l->job, "%s.%s", t->text, scan_part(l));
+    }
+    return true;
+}
+
+static size_t separator_length(const char *text) {
+    static const char no_break_space[] = "\xC2\xA0";
+    if (*text == ' ' || *text == '_' || *text == '\n')
+        return 1;
+    return ascii_starts_with(text, no_break_space) ? strlen(no_break_space) : 0;
+}
+
+void stella_fold_name(char *name) {
+    char *out = name;
+    for (const char *c = name; *c;) {
+        size_t separator = separator_length(c);
+        if (!separator)
+            *out++ = ascii_lower(*c++);
+        else if (out == name || out[-1] != '_')
+            *out++ = '_';
+        c += separator;
+    }
+    *out = '\0';
+}
+
+const grammar stella_grammar = {
+    .operators = operators,
+    .punctuation = (const char *const[]){"]", ":", "THEN", "ELSE", NULL},
+    .comments = (const syntax_comment[]){{"{", "}"}, {0}},
+    .mistakes = mistakes,
+    .scan = scan_name,
+    .leading_point = true,
+    .subscripts_names = true,
+    .slices = true,
+};

@@ -1,0 +1,59 @@
+/* Stella's builtins that combine the elements of one array, or several arguments elementwise. */
+#include "dialect/stella/stella.h"
+
+static scalar combine_arguments(builder *b, const scalar *operands, const void *context) {
+    const application *a = context;
+    ir_ref total = operands[0].x;
+    for (size_t k = 1; k < a->count; k++)
+        total = ir_binary(b->f, ir_reduction_ops[a->builtin->meaning], total, operands[k].x);
+    return scalar_of(b, total);
+}
+
+const value *stella_reduce(translator *t, const tree *call) {
+    const builtin *self = translate_find_builtin(t, call);
+    const value **arguments = translate_children(t, call, 0);
+    if (call->children.count > 1)
+        return translate_elementwise(t, call, self, call->children.count, arguments,
+                                     combine_arguments);
+    return value_of_node(t->b, value_reduce(t->b, arguments[0], (rt_reduction)self->meaning));
+}
+
+static ir_ref size_of(builder *b, const value *v) {
+    return ir_convert(b->f, b->real, v->count);
+}
+
+static ir_ref mean_of(builder *b, const value *v) {
+    return ir_div(b->f, value_reduce(b, v, RT_SUM), size_of(b, v));
+}
+
+static scalar average_arguments(builder *b, const scalar *operands, const void *context) {
+    const application *a = context;
+    ir_ref sum = combine_arguments(b, operands, context).x;
+    return scalar_of(b, ir_div(b->f, sum, builder_real(b, (double)a->count)));
+}
+
+const value *stella_mean(translator *t, const tree *call) {
+    static const builtin sum = {.meaning = RT_SUM};
+    const value **arguments = translate_children(t, call, 0);
+    if (call->children.count > 1)
+        return translate_elementwise(t, call, &sum, call->children.count, arguments,
+                                     average_arguments);
+    return value_of_node(t->b, mean_of(t->b, arguments[0]));
+}
+
+const value *stella_size(translator *t, const tree *call) {
+    return value_of_node(t->b, size_of(t->b, translate(t, tree_child(call, 0))));
+}
+
+static scalar squared_deviation(builder *b, const scalar *operands, const void *mean) {
+    ir_ref deviation = ir_sub(b->f, operands[0].x, *(const ir_ref *)mean);
+    return scalar_of(b, ir_mul(b->f, deviation, deviation));
+}
+
+const value *stella_stddev(translator *t, const tree *call) {
+    builder *b = t->b;
+    const value *v = translate(t, tree_child(call, 0));
+    ir_ref mean = mean_of(b, v);
+    return value_of_node(b,
+                         ir_sqrt(b->f, mean_of(b, value_map(b, 1, &v, squared_deviation, &mean))));
+}
