@@ -3,6 +3,7 @@
 #ifndef FJIT_TABLE_CSV_H
 #define FJIT_TABLE_CSV_H
 
+#include "table/cell.h"
 #include "table/remark.h"
 #include "table/scan.h"
 #include "table/source.h"
@@ -109,6 +110,11 @@ void csv_chunk_free(csv_chunk *chunk);
 static inline csv_record csv_row(const csv_chunk *chunk, size_t row) {
     return csv_record_at(&chunk->index, ((const uint32_t *)chunk->row_records.data)[row]);
 }
+
+/* For a cell that the caller has respelled: false, with an error on the chunk, if it is ambiguous.
+ */
+bool csv_check_mark(const csv_reader *reader, csv_chunk *chunk, size_t row, size_t column,
+                    const plain_number *plain);
 
 /* Appends a cell for a file with decimal points and the given delimiter. */
 void csv_copy_field(const csv_reader *reader, csv_chunk *chunk, size_t row, size_t column,

@@ -218,13 +218,16 @@ static void skip_comments(csv_reader *reader, slice *text) {
     slice rest = *text;
     for (size_t lines = reader->lines; rest.begin < rest.end; lines++) {
         const char *start = rest.begin;
-        const slice line = slice_trim(slice_take_line(&rest));
+        slice line = slice_trim(slice_take_line(&rest));
         if (!slice_size(line))
             continue;
         if (!starts_comment(line))
             return;
         text->begin = reader->options->headerless ? rest.begin : start;
         reader->lines = lines + reader->options->headerless;
+        if ((slice_skip(&line, "#,") || slice_skip(&line, "#;")) && slice_size(line) &&
+            !is_one_of(*line.begin, ",;"))
+            return; /* a column called # */
     }
 }
 

@@ -296,10 +296,21 @@ void csv_parse(const csv_reader *reader, csv_chunk *chunk, const size_t *columns
                   slice_count_line_ends((slice){index->text, runaway}),
                   " opens a quote that is not closed; if quotes are plain text in this file, pass "
                   "--no-quotes");
-    } else if (chunk->last && chunk->rows > 1 && !reader->options->skip_footer) {
+    } else if (chunk->last && chunk->rows > (chunk->first ? 1 : 0) &&
+               !reader->options->skip_footer) {
         p.record = csv_row(chunk, chunk->rows - 1);
         remark_on_totals(&p);
     }
+}
+
+bool csv_check_mark(const csv_reader *reader, csv_chunk *chunk, size_t row, size_t column,
+                    const plain_number *plain) {
+    parser p = {.reader = reader,
+                .options = reader->options,
+                .chunk = chunk,
+                .record = csv_row(chunk, row)};
+    return check_mark(&p, &reader->columns[column], csv_field_bare(csv_field(p.record, column)),
+                      plain);
 }
 
 void csv_copy_field(const csv_reader *reader, csv_chunk *chunk, size_t row, size_t column,

@@ -17,7 +17,7 @@ struct source {
     int descriptor;
     gzFile file;
     off_t file_size; /* 0 unless it is a regular file, read from its start */
-    bool ended;
+    bool ended, is_text;
     buffer ahead; /* ready, from `taken` on */
     size_t taken;
     const char *encoding; /* NULL if the bytes pass as they are */
@@ -190,6 +190,9 @@ static bool start_decoder(source *input, const char *encoding, fjit_error *error
 
 bool source_decode(source *input, const char *encoding, fjit_error *error) {
     slice start;
+    if (input->is_text)
+        return true;
+    input->is_text = true;
     if (!source_peek(input, GLANCE, &start, error))
         return false;
     const char *format = recognise(start, other_formats);
