@@ -173,9 +173,9 @@ static const char *unmarked_utf16(slice start) {
     size_t zeros[2] = {0};
     for (size_t i = 0; i < slice_size(start); i++)
         zeros[i % 2] += !start.begin[i];
-    if (4 * (zeros[0] + zeros[1]) <= slice_size(start) || (zeros[0] && zeros[1]))
+    if (slice_size(start) >= 4 * zeros[1] && slice_size(start) >= 4 * zeros[0])
         return NULL;
-    return zeros[1] ? "UTF-16LE" : "UTF-16BE";
+    return zeros[1] > 4 * zeros[0] ? "UTF-16LE" : zeros[0] > 4 * zeros[1] ? "UTF-16BE" : NULL;
 }
 
 static bool start_decoder(source *input, const char *encoding, fjit_error *error) {
