@@ -1,0 +1,191 @@
+/* Builds constants element by element, and keeps them by name. */
+#include "cli/constant.h"
+
+#include <stdlib.h>
+
+/* Beyond this many elements, one kernel serves every length, and numbers share one type. */
+enum { LONG_ARRAY = 64 };
+
+/* The widest element, in which each waits until the type of the array is known. */
+typedef union slot {
+    fjit_scalar scalar;
+    double parts[2];
+    uint8_t truth;
+} slot;
+
+void constant_free(constant *c) {
+    free(c->name);
+    buffer_free(&c->elements);
+    buffer_free(&c->element_types);
+    text_list_free(&c->strings);
+    npy_close(&c->file);
+    *c = (constant){0};
+}
+
+void constant_add(constant *c, const value *scalar) {
+    slot item = {.parts = {0, 0}};
+    if (scalar->type != FJIT_UNKNOWN)
+        memcpy(&item, scalar->data, fjit_type_size(scalar->type));
+    if (scalar->type == FJIT_STRING) {
+        const char *text = item.scalar.string ? item.scalar.string : "";
+        text_list_add(&c->strings, text, strlen(text));
+        item.scalar.string = c->strings.items[c->strings.count - 1];
+    }
+    buffer_append(&c->elements, &item, sizeof item);
+    buffer_append(&c->element_types, &scalar->type, sizeof scalar->type);
+}
+
+/* Whole numbers among floats keep their own type where a signature can say so. */
+static bool choose_type(constant *c, const fjit_type *types, size_t count, fjit_error *error) {
+    const unsigned numbers = 1U << FJIT_I64 | 1U << FJIT_F64, complex = 1U << FJIT_COMPLEX;
+    unsigned seen = 0;
+    for (size_t i = 0; i < count; i++)
+        seen |= 1U << types[i];
+    const bool describable = c->value.rank <= 2 && !(seen & complex);
+    if ((seen & (seen - 1)) == 0 && (seen != 1U << FJIT_UNKNOWN || !c->value.rank || !describable))
+        c->value.type = count ? types[0] : FJIT_F64;
+    else if (seen == numbers && (!describable || (count > LONG_ARRAY && !c->is_grid)))
+        c->value.type = FJIT_F64;
+    else if (describable)
+        c->value.type = FJIT_MIXED;
+    else if (!(seen & ~(numbers | complex)))
+        c->value.type = FJIT_COMPLEX;
+    else
+        return fail(error, "its elements cannot share one array");
+    return true;
+}
+
+bool constant_finish(constant *c, fjit_error *error) {
+    const size_t count = value_count(&c->value);
+    const fjit_type *types = (const fjit_type *)buffer_slice(&c->element_types).begin;
+    if (!choose_type(c, types, count, error))
+        return false;
+    const bool mixed = c->value.type == FJIT_MIXED;
+    const size_t size = mixed ? sizeof(fjit_scalar) : fjit_type_size(c->value.type);
+    c->value.data = buffer_slice(&c->elements).begin;
+    c->value.element_types = types;
+    for (size_t i = 0; i < count; i++) {
+        slot item = ((const slot *)c->value.data)[i];
+        if (mixed && types[i] == FJIT_BOOL)
+            item.scalar.i64 = item.truth != 0;
+        else if (!mixed && types[i] == FJIT_I64 && c->value.type != FJIT_I64)
+            item.scalar.f64 = (double)item.scalar.i64;
+        memcpy(c->elements.data + i * size, &item, size);
+    }
+    return true;
+}
+
+void constant_copy(constant *c, const value *original) {
+    c->value = *original;
+    for (size_t i = 0; i < value_count(original); i++) {
+        const value scalar = value_element(original, i);
+        constant_add(c, &scalar);
+    }
+    fjit_error impossible; /* these elements already share an array */
+    constant_finish(c, &impossible);
+}
+
+constant *scope_find(const scope *s, const char *name) {
+    for (size_t i = 0; i < scope_count(s); i++)
+        if (!scope_at(s, i)->is_grid &&
+            fjit_same_name(s->given->dialect, scope_at(s, i)->name, name))
+            return scope_at(s, i);
+    return NULL;
+}
+
+void scope_put(scope *s, const char *name, constant *c) {
+    constant *old = scope_find(s, name);
+    c->name = text_copy(name, strlen(name));
+    if (old) {
+        constant_free(old);
+        *old = *c;
+    } else {
+        buffer_append(&s->constants, c, sizeof *c);
+    }
+    *c = (constant){0};
+}
+
+static bool load_file(constant *c, const char *path, const options *given, fjit_error *error) {
+    source *input = source_open(path, error);
+    const bool loaded = input && constant_from_source(c, input, &given->csv, error);
+    source_close(input);
+    return loaded;
+}
+
+static bool load_value(constant *c, const char *name, const char *text, const options *given,
+                       fjit_error *error) {
+    if (*text == '@')
+        return load_file(c, text + 1, given, error);
+    fjit_error cause;
+    return constant_from_json(c, text, &cause) ||
+           fail(error, "the value of %s, %s, is not usable: %s", excerpt_of(slice_of(name)).text,
+                excerpt_of(slice_of(text)).text, cause.message);
+}
+
+static bool add_assignment(scope *s, const char *assignment, fjit_error *error) {
+    const char *text;
+    char *name = assignment_name(assignment, &text);
+    constant c = {0};
+    const bool added = scope_find(s, name)
+                           ? fail(error, "%s is given two values", excerpt_of(slice_of(name)).text)
+                           : load_value(&c, name, text, s->given, error);
+    if (added)
+        scope_put(s, name, &c);
+    constant_free(&c);
+    free(name);
+    return added;
+}
+
+static bool add_grid(scope *s, const char *path, fjit_error *error) {
+    constant grid = {.is_grid = true, .name = text_copy("", 0)};
+    const bool loaded = load_file(&grid, path, s->given, error);
+    value *cells = &grid.value;
+    for (; cells->rank < 2; cells->rank++) {
+        cells->extents[1] = cells->rank ? cells->extents[0] : 1;
+        cells->extents[0] = 1;
+    }
+    if (cells->type == FJIT_UNKNOWN)
+        cells->type = FJIT_MIXED;
+    buffer_append(&s->constants, &grid, sizeof grid);
+    return loaded;
+}
+
+bool scope_open(scope *s, const options *given, fjit_error *error) {
+    *s = (scope){.given = given};
+    for (size_t i = 0; i < given->values.count; i++)
+        if (!add_assignment(s, given->values.items[i], error))
+            return false;
+    return !given->grid || add_grid(s, given->grid, error);
+}
+
+void scope_close(scope *s) {
+    for (size_t i = 0; i < scope_count(s); i++)
+        constant_free(scope_at(s, i));
+    buffer_free(&s->constants);
+}
+
+bool scope_sign(const scope *s, buffer *signature, bool open) {
+    bool any_open = false;
+    for (size_t i = 0; i < scope_count(s); i++) {
+        const constant *c = scope_at(s, i);
+        const size_t count = value_count(&c->value);
+        const bool is_long =
+            open && count > LONG_ARRAY && !c->is_grid && c->value.type != FJIT_MIXED;
+        signature_add(signature, c->is_grid ? "uniform grid " : "uniform ", c->name, &c->value,
+                      is_long);
+        any_open |= is_long;
+    }
+    return any_open;
+}
+
+void scope_point(scope *s, const fjit_kernel *kernel, const void **inputs) {
+    for (size_t i = 0; i < scope_count(s); i++) {
+        constant *c = scope_at(s, i);
+        if (c->file.mapping && !c->value.data) /* not sooner: `run` streams such a file instead */
+            c->value.data = npy_rows(c->file.views, 0,
+                                     c->value.rank ? (size_t)c->value.extents[0] : 1, &c->elements);
+        c->descriptor.data = (void *)c->value.data;
+        memcpy(c->descriptor.extents, c->value.extents, sizeof c->value.extents);
+        inputs[i] = fjit_input(kernel, i)->open ? &c->descriptor : c->value.data;
+    }
+}

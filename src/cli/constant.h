@@ -1,0 +1,58 @@
+/* The named values that a formula is given: from the command line, from files, or at the prompt. */
+#ifndef FJIT_CLI_CONSTANT_H
+#define FJIT_CLI_CONSTANT_H
+
+#include "cli/options.h"
+#include "cli/value.h"
+
+/* A value with its storage. All zero is empty. */
+typedef struct constant {
+    char *name;
+    bool is_grid;
+    value value;
+    fjit_array descriptor; /* for when it is passed as an open array */
+    buffer elements, element_types;
+    text_list strings;
+    npy_file file;
+} constant;
+
+void constant_free(constant *c);
+
+/* A constant is built by adding its scalars row by row, setting its shape, and finishing it. */
+void constant_add(constant *c, const value *scalar);
+bool constant_finish(constant *c, fjit_error *error);
+
+/* These set all but the name. A file holds a .npy array, JSON, or CSV with no header. */
+void constant_copy(constant *c, const value *original);
+bool constant_from_json(constant *c, const char *text, fjit_error *error);
+bool constant_from_source(constant *c, source *input, const csv_options *form, fjit_error *error);
+
+typedef struct scope {
+    const options *given;
+    buffer constants;
+} scope;
+
+static inline size_t scope_count(const scope *s) {
+    return s->constants.size / sizeof(constant);
+}
+
+static inline constant *scope_at(const scope *s, size_t index) {
+    return (constant *)s->constants.data + index;
+}
+
+constant *scope_find(const scope *s, const char *name);
+
+/* Takes over `c`, in place of any constant of that name. */
+void scope_put(scope *s, const char *name, constant *c);
+
+/* Reads every NAME=VALUE and the grid. The scope is closed in any case. */
+bool scope_open(scope *s, const options *given, fjit_error *error);
+void scope_close(scope *s);
+
+/* Adds each constant as a uniform. With `open`, long arrays are open; returns whether any was. */
+bool scope_sign(const scope *s, buffer *signature, bool open);
+
+/* Sets the first inputs of a kernel whose signature starts as scope_sign's. */
+void scope_point(scope *s, const fjit_kernel *kernel, const void **inputs);
+
+#endif

@@ -1,0 +1,15 @@
+/* How well a column's header matches a name in a formula. */
+#ifndef FJIT_CLI_MATCH_H
+#define FJIT_CLI_MATCH_H
+
+typedef enum match {
+    MATCH_NONE,
+    MATCH_WITHOUT_UNIT, /* flow_rate and "Flow rate (m3/s)" */
+    MATCH_WORDS,        /* flow_rate_m3_s and the same */
+    MATCH_BUT_CASE,
+    MATCH_SAME /* the dialect holds them to be one name */
+} match;
+
+match match_name(const char *dialect, const char *name, const char *header);
+
+#endif

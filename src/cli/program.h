@@ -1,0 +1,42 @@
+/* What the user asked to have compiled, one formula or a system of equations, with its engine. */
+#ifndef FJIT_CLI_PROGRAM_H
+#define FJIT_CLI_PROGRAM_H
+
+#include "cli/options.h"
+
+typedef struct program {
+    const options *given;
+    fjit_engine *engine;
+    fjit_library *library;
+    const char *formula;       /* NULL for a system */
+    text_list names, formulas; /* of its equations */
+    text_list definitions;
+    bool filtered; /* its last output is the condition of --where */
+} program;
+
+/* The program is closed in any case. */
+bool program_open(program *p, const options *given, fjit_error *error);
+void program_close(program *p);
+
+/* Makes `definitions` take effect, after a change. */
+bool program_load_definitions(program *p, fjit_error *error);
+
+fjit_names *program_names(const program *p, fjit_error *error);
+
+fjit_kernel *program_compile(const program *p, const char *signature, fjit_entry entry,
+                             fjit_error *error);
+
+/* A line of the form `name = formula` or `name(a, b) = formula`. */
+typedef struct statement {
+    char *name; /* the caller frees it */
+    bool is_definition;
+    slice formula;
+} statement;
+
+/* False if the line has neither form. */
+bool statement_parse(statement *parsed, slice line);
+
+/* Adds the statements of a text. `origin` is what messages call it. */
+bool program_add_statements(program *p, slice text, const char *origin, fjit_error *error);
+
+#endif
