@@ -52,6 +52,11 @@ void builder_inherit(builder *b, failure other);
 /* Returns the failure so far, and starts afresh. */
 failure builder_take_failure(builder *b);
 
+/* Makes what is built next unconditional, with no failure so far. Resuming puts both back as they
+ * were set aside, and returns the failure of what was built in between. */
+builder builder_set_aside(builder *b);
+failure builder_resume(builder *b, const builder *aside);
+
 /* A constant of the language's floating-point type. */
 static inline ir_ref builder_real(const builder *b, double value) {
     return ir_number(b->f, b->real, value);
