@@ -44,7 +44,8 @@ typedef struct dialect {
     const char *const
         *builtin_prefixes; /* optional: dropped from a builtin's name; ends with NULL */
 
-    bool single_precision; /* its rules hold when the builder's `real` is f32 */
+    bool reserves_builtins; /* no variable, parameter or user function has the name of a builtin */
+    bool single_precision;  /* its rules hold when the builder's `real` is f32 */
     bool has_unknowns; /* an equation that failed reaches others as `unknown`, not as a failure */
 
     /* The value of a tree. Dialects recurse through translate(), not through this. */
@@ -77,6 +78,9 @@ const dialect *dialect_at(size_t index);
 const dialect *dialect_named(job *j, const char *name);
 
 const char *dialect_fold(job *j, const dialect *d, const char *name);
+
+/* The name folded, and without any of the `builtin_prefixes`. */
+const char *dialect_builtin_name(job *j, const dialect *d, const char *name);
 
 /* The inputs that a call with so many arguments reads by itself. Returns how many they are. */
 enum { BUILTIN_MOST_READS = 3 };

@@ -1,6 +1,6 @@
 /* Calls of a host's functions and tables, which work alike in every dialect. */
 #include "runtime/host.h"
-#include "dialect/translate.h"
+#include "dialect/definitions.h"
 
 typedef struct host_call {
     translator *translator;
@@ -50,8 +50,7 @@ static const ir_callee *callee_of(scope *s, const library_record *record) {
     *callee = (ir_callee){.name = library_text(record),
                           .parameters = letters,
                           .results = job_format(s->job, "%c", letter_of(record->result_type)),
-                          .flags = IR_CALLEE_HOST |
-                                   (record->pure ? 0 : IR_CALLEE_EFFECT | IR_CALLEE_ORDERED),
+                          .flags = library_callee_flags(record),
                           .call = record->call,
                           .batch = record->batch,
                           .context = record->context};
@@ -82,15 +81,54 @@ static scalar call_function(builder *b, const scalar *operands, const void *cont
                : scalar_from_bits(b, (fjit_type)record->result_type, result);
 }
 
+/* The last operand says whether this element is wanted. */
+static scalar call_if_wanted(builder *b, const scalar *operands, const void *context) {
+    const host_call *h = context;
+    ir_ref guard = builder_assume(b, operands[h->record->parameter_count].x);
+    scalar result = call_function(b, operands, context);
+    b->guard = guard;
+    return result;
+}
+
+/* A call on arrays is made for each element that is wanted, and one on scalars if any is. */
+static const value *call_impure(translator *t, const host_call *h, const value *const *arguments) {
+    builder *b = t->b;
+    const value *operands[HOST_MOST_ARGUMENTS + 1];
+    size_t count = h->record->parameter_count;
+    bool on_arrays = false;
+    for (size_t k = 0; k < count; k++) {
+        operands[k] = arguments[k];
+        on_arrays |= arguments[k]->shape.rank > 0;
+    }
+    operands[count] = on_arrays && t->wanted.elements ? t->wanted.elements
+                                                      : value_of_node(b, translate_is_wanted(t));
+    ir_ref guard = t->wanted.at_all ? builder_assume(b, t->wanted.at_all) : b->guard;
+    const value *result =
+        value_broadcast(b, h->call->where, count + 1, operands, call_if_wanted, h);
+    b->guard = guard;
+    return result;
+}
+
+static size_t arity_of(const library_record *record) {
+    return record->kind == LIBRARY_TABLE ? 1 : record->parameter_count;
+}
+
+const value *translate_host_values(translator *t, const tree *call, const library_record *record,
+                                   const value *const *arguments) {
+    bool is_table = record->kind == LIBRARY_TABLE;
+    translate_check_arity(t, call, arity_of(record), arity_of(record));
+    host_call h = {t, call, record, is_table ? NULL : callee_of(t->scope, record)};
+    const value *result = is_table || record->pure
+                              ? value_broadcast(t->b, call->where, arity_of(record), arguments,
+                                                is_table ? read_table : call_function, &h)
+                              : call_impure(t, &h, arguments);
+    return t->dialect->admit(t, result, call->where);
+}
+
 const value *translate_host_call(translator *t, const tree *call) {
     const library_record *record = scope_function(t->scope, call->text);
     if (!record)
-        return NULL;
-    bool is_table = record->kind == LIBRARY_TABLE;
-    size_t count = is_table ? 1 : record->parameter_count;
-    translate_check_arity(t, call, count, count);
-    host_call h = {t, call, record, is_table ? NULL : callee_of(t->scope, record)};
-    const value *result = value_broadcast(t->b, call->where, count, translate_children(t, call, 0),
-                                          is_table ? read_table : call_function, &h);
-    return t->dialect->admit(t, result, call->where);
+        return translate_defined_call(t, call);
+    translate_check_arity(t, call, arity_of(record), arity_of(record));
+    return translate_host_values(t, call, record, translate_children(t, call, 0));
 }

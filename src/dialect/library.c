@@ -29,6 +29,10 @@ const char *library_text(const library_record *record) {
     return (const char *)(record->points + 2 * record->point_count);
 }
 
+unsigned library_callee_flags(const library_record *record) {
+    return IR_CALLEE_HOST | (record->pure ? 0 : IR_CALLEE_EFFECT | IR_CALLEE_ORDERED);
+}
+
 lookup_table library_table(const library_record *record) {
     return (lookup_table){(fjit_table_kind)record->table_kind, record->point_count, record->points,
                           record->points + record->point_count};

@@ -33,6 +33,10 @@ typedef struct library {
 const library *library_read(job *j, const void *bytes, size_t size);
 
 const char *library_text(const library_record *record);
+
+/* The ir_callee flags that follow from calling a host function. */
+unsigned library_callee_flags(const library_record *record);
+
 lookup_table library_table(const library_record *record);
 
 #endif

@@ -34,14 +34,16 @@ const char *dialect_fold(job *j, const dialect *d, const char *name) {
     return folded;
 }
 
-const builtin *dialect_builtin(job *j, const dialect *d, const char *name) {
+const char *dialect_builtin_name(job *j, const dialect *d, const char *name) {
     const char *folded = dialect_fold(j, d, name);
-    for (const char *const *prefix = d->builtin_prefixes; prefix && *prefix; prefix++) {
-        if (ascii_starts_with(folded, *prefix)) {
-            folded += strlen(*prefix);
-            break;
-        }
-    }
+    for (const char *const *prefix = d->builtin_prefixes; prefix && *prefix; prefix++)
+        if (ascii_starts_with(folded, *prefix))
+            return folded + strlen(*prefix);
+    return folded;
+}
+
+const builtin *dialect_builtin(job *j, const dialect *d, const char *name) {
+    const char *folded = dialect_builtin_name(j, d, name);
     for (const builtin *b = d->builtins; b->name; b++)
         if (d->fold_name ? ascii_same(b->name, folded) : strcmp(b->name, folded) == 0)
             return b;

@@ -1,5 +1,7 @@
 #include "dialect/scope.h"
 
+#include "dialect/definitions.h"
+
 static void add_variable(scope *s, symbol *variable) {
     const symbol *earlier = scope_variable(s, variable->name);
     if (earlier && variable->constant && !earlier->constant)
@@ -39,15 +41,24 @@ scope *scope_new(job *j, const dialect *d, const library *lib, symbols given) {
     }
     for (size_t k = 0; k < lib->records.count; k++)
         add_record(s, lib->records.items[k]);
+    s->definitions = definitions_read(s);
     return s;
 }
 
 symbol *scope_variable(const scope *s, const char *name) {
-    return map_find(&s->variables, dialect_fold(s->job, s->dialect, name));
+    const char *key = dialect_fold(s->job, s->dialect, name);
+    symbol *parameter = s->parameters ? map_find(s->parameters, key) : NULL;
+    return parameter ? parameter : map_find(&s->variables, key);
 }
 
 const library_record *scope_function(const scope *s, const char *name) {
     return map_find(&s->functions, dialect_fold(s->job, s->dialect, name));
+}
+
+void scope_refuse_reserved(const scope *s, const char *name, span where) {
+    if (s->dialect->reserves_builtins && dialect_builtin(s->job, s->dialect, name))
+        job_fail(s->job, FJIT_ERROR_SYNTAX, where,
+                 "'%s' is reserved for the builtin %s(...); choose another name", name, name);
 }
 
 static void consider_builtins(const scope *s, suggestion *nearest, bool called) {
@@ -57,7 +68,8 @@ static void consider_builtins(const scope *s, suggestion *nearest, bool called) 
 }
 
 void scope_fail_unknown_name(const scope *s, const char *name, span where) {
-    if (scope_function(s, name) || dialect_builtin(s->job, s->dialect, name))
+    if (scope_function(s, name) || definition_named(s, name) ||
+        dialect_builtin(s->job, s->dialect, name))
         job_fail(s->job, FJIT_ERROR_NAME, where, "'%s' is a function; call it as %s(...)", name,
                  name);
     suggestion nearest = {.word = name};
@@ -76,6 +88,8 @@ void scope_fail_unknown_function(const scope *s, const tree *call) {
     for (size_t k = 0; k < s->library->records.count; k++)
         if (s->library->records.items[k]->kind <= LIBRARY_TABLE)
             suggestion_consider(&nearest, library_text(s->library->records.items[k]));
+    for (size_t k = 0; k < s->definitions->all.count; k++)
+        suggestion_consider(&nearest, s->definitions->all.items[k]->name);
     consider_builtins(s, &nearest, true);
     job_fail(s->job, FJIT_ERROR_NAME, call->where, "unknown function '%.80s'%s", call->text,
              suggestion_text(s->job, &nearest, ""));
@@ -83,6 +97,9 @@ void scope_fail_unknown_function(const scope *s, const tree *call) {
 
 void name_list_add(name_list *list, const char *text, span where, bool required) {
     job *j = list->scope->job;
+    const definition *inside = list->inside;
+    if (inside && definition_parameter(list->scope, inside, text) < inside->parameters.count)
+        return;
     const char *key = dialect_fold(j, list->scope->dialect, text);
     listed_name *name = map_find(&list->seen, key);
     if (!name) {
@@ -101,7 +118,7 @@ void name_list_add_mention(name_list *list, const tree *mention) {
         name_list_add(list, mention->text, mention->where, !b || b->most > 0 || b->reads[0]);
         return;
     }
-    if (!b || scope_function(s, mention->text))
+    if (!b || scope_function(s, mention->text) || definition_named(s, mention->text))
         return;
     const char *reads[BUILTIN_MOST_READS];
     size_t count = builtin_reads(b, mention->children.count, reads);
@@ -109,11 +126,21 @@ void name_list_add_mention(name_list *list, const tree *mention) {
         name_list_add(list, reads[k], mention->where, true);
 }
 
-void name_list_add_formula(name_list *list, const parsed *formula) {
+static void add_mentions(name_list *list, const parsed *formula) {
     if (list->scope->dialect->list_names) {
         list->scope->dialect->list_names(list, formula);
         return;
     }
     for (size_t k = 0; k < formula->mentions.count; k++)
         name_list_add_mention(list, formula->mentions.items[k]);
+}
+
+void name_list_add_formula(name_list *list, const parsed *formula) {
+    add_mentions(list, formula);
+    definition_list reached = definitions_reached(list->scope, formula);
+    for (size_t k = 0; k < reached.count; k++) {
+        list->inside = reached.items[k];
+        add_mentions(list, &list->inside->body);
+    }
+    list->inside = NULL;
 }

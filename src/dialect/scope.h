@@ -6,7 +6,7 @@
 #include "dialect/dialect.h"
 #include "dialect/library.h"
 
-/* An input, an equation or a host's constant. */
+/* An input, an equation, a host's constant, or a user function's parameter. */
 typedef struct symbol {
     const char *name;
     span where;
@@ -14,7 +14,7 @@ typedef struct symbol {
     failure failure;    /* of an equation */
     const library_record *constant;
     struct equation *equation;
-    bool is_grid, used;
+    bool is_grid, is_parameter, used;
 } symbol;
 
 typedef LIST(symbol *) symbols;
@@ -27,7 +27,8 @@ typedef struct scope {
     symbols symbols;
     symbol *grid;
     map variables, functions, host_callees;
-    void *definitions; /* the library's user functions, once parsed */
+    struct definitions *definitions;
+    const map *parameters; /* of the user function being translated; they hide the variables */
 } scope;
 
 /* Refuses two symbols, or two host functions, of one name. A symbol hides a constant. */
@@ -36,6 +37,9 @@ scope *scope_new(job *j, const dialect *d, const library *lib, symbols given);
 /* NULL if there is none of that name. A function is a host function or a table. */
 symbol *scope_variable(const scope *s, const char *name);
 const library_record *scope_function(const scope *s, const char *name);
+
+/* Refuses, as a variable's or a user function's, a name that the dialect keeps for a builtin. */
+void scope_refuse_reserved(const scope *s, const char *name, span where);
 
 /* These suggest the nearest name that exists. */
 _Noreturn void scope_fail_unknown_name(const scope *s, const char *name, span where);
@@ -53,6 +57,7 @@ struct name_list {
     const scope *scope;
     LIST(listed_name *) names;
     map seen;
+    const struct definition *inside; /* whose parameters are left out */
 };
 
 void name_list_add(name_list *list, const char *text, span where, bool required);
@@ -60,6 +65,7 @@ void name_list_add(name_list *list, const char *text, span where, bool required)
 /* Adds a name, which is required unless it is a builtin's or a constant's; or what a call reads. */
 void name_list_add_mention(name_list *list, const tree *mention);
 
+/* Adds what the formula reads, and then what the user functions that it reaches do. */
 void name_list_add_formula(name_list *list, const parsed *formula);
 
 #endif

@@ -1,6 +1,6 @@
 #include "dialect/system.h"
 
-#include "dialect/translate.h"
+#include "dialect/definitions.h"
 
 equations *system_parse(job *j, const char *dialect_name, size_t count, const fjit_equation *given,
                         const library *lib) {
@@ -41,6 +41,9 @@ static scope *scope_for(scopes *all, const dialect *d) {
             return all->made.items[k];
     scope *made = scope_new(all->system->job, d, all->system->library, all->symbols);
     LIST_ADD(all->system->job, all->made, made);
+    /* A syntax error is refused even in a body that nothing calls. */
+    for (size_t k = 0; d == all->system->dialect && k < made->definitions->all.count; k++)
+        definition_body(made, made->definitions->all.items[k]);
     return made;
 }
 
@@ -70,13 +73,12 @@ name_list system_names(const equations *system) {
 }
 
 static void translate_equation(scopes *all, builder *b, equation *e) {
-    translator t = {b, b->job, e->dialect, scope_for(all, e->dialect), NULL};
+    translator t = {b, b->job, e->dialect, scope_for(all, e->dialect), NULL, {0}};
     if (b->real == IR_F32 && !e->dialect->single_precision)
         job_fail(b->job, FJIT_ERROR_UNSUPPORTED, NOWHERE,
                  "the %s dialect computes in f64 only; drop '-> f32' from the signature",
                  e->dialect->name);
-    e->symbol.value = e->dialect->translate_formula ? e->dialect->translate_formula(&t, &e->formula)
-                                                    : translate(&t, e->formula.root);
+    e->symbol.value = translate_parsed(&t, &e->formula);
     e->symbol.failure = builder_take_failure(b);
 }
 

@@ -20,6 +20,11 @@ const value *translate(translator *t, const tree *node) {
     return v;
 }
 
+const value *translate_parsed(translator *t, const parsed *formula) {
+    return t->dialect->translate_formula ? t->dialect->translate_formula(t, formula)
+                                         : translate(t, formula->root);
+}
+
 const value **translate_children(translator *t, const tree *node, size_t first) {
     const value **values = JOB_NEW(t->job, const value *, node->children.count - first);
     for (size_t k = first; k < node->children.count; k++)
@@ -30,6 +35,8 @@ const value **translate_children(translator *t, const tree *node, size_t first) 
 const value *translate_symbol(translator *t, symbol *variable, span where) {
     builder *b = t->b;
     variable->used = true;
+    if (variable->is_parameter)
+        return variable->value;
     if (variable->constant)
         return t->dialect->admit(t, value_of_node(b, ir_f64(b->f, variable->constant->constant)),
                                  where);

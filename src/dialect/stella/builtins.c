@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "base/ascii.h"
+#include "dialect/definitions.h"
 #include "dialect/stella/stella.h"
 #include "math/math.h"
 
@@ -48,6 +49,9 @@ const builtin stella_builtins[] = {
     {"MEAN", 1, ANY_NUMBER, .whole = stella_mean},
     {"SIZE", 1, 1, .whole = stella_size},
     {"STDDEV", 1, 1, .whole = stella_stddev},
+    {"RANK", 2, 3, .whole = stella_rank},
+    {"INTERPOLATE", 2, 1 + FJIT_MAX_RANK, .whole = stella_interpolate},
+    {"LOOKUP", 2, 2, .whole = stella_lookup},
 
     {"TIME", 0, 0, {"TIME"}, .elementwise = stella_clock},
     {"DT", 0, 0, {"DT"}, .elementwise = stella_clock},
@@ -76,16 +80,18 @@ static const struct {
                            "PARETO", "TRIANGULAR", "WEIBULL", NULL}},
     {"is a Stella builtin that fjit does not support",
      (const char *const[]){"ALLOCATE", "EXPBOUND", "NPV", "IRR", "ENDVAL", "LOOKUPINV",
-                           "LOOKUPAREA", NULL}},
+                           "LOOKUPAREA", "LOOKUPMEAN", "QLEN", "QELEM", "TRANSTIME", "CYCLETIME",
+                           "CTMEAN", "CTMAX", "CTMIN", "CTSTDDEV", "CTFLOW", "THROUGHPUT", NULL}},
     {"is not a Stella builtin; write LN or LOG10", (const char *const[]){"LOG", NULL}},
 };
 
 void stella_refuse_unavailable(translator *t, const tree *call) {
-    if (scope_function(t->scope, call->text) || scope_variable(t->scope, call->text))
+    if (scope_function(t->scope, call->text) || definition_named(t->scope, call->text))
         return;
+    const char *called = dialect_builtin_name(t->job, t->dialect, call->text);
     for (size_t k = 0; k < COUNT_OF(unavailable); k++)
         for (const char *const *name = unavailable[k].names; *name; name++)
-            if (ascii_same(*name, call->text))
+            if (ascii_same(*name, called))
                 job_fail(t->job, FJIT_ERROR_UNSUPPORTED, call->where, "%s %s", *name,
                          unavailable[k].reason);
 }

@@ -10,7 +10,7 @@
 static const syntax_operator operators[] = {
     OPERATOR("[", SUBSCRIPT, 0, SUBSCRIPT),
     OPERATOR("'", POSTFIX, 1, TRANSPOSE),
-    OPERATOR("*.*", LEFT, 2, INNER_PRODUCT),
+    {"*.*", FORM_LEFT, 2, STELLA_INNER_PRODUCT, .quotes_left = true},
     OPERATOR("^", RIGHT, 3, POWER),
     OPERATOR("NOT", PREFIX, 4, NOT),
     OPERATOR("-", PREFIX, 4, NEGATE),

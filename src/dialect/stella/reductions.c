@@ -1,5 +1,6 @@
 /* Stella's builtins that combine the elements of one array, or several arguments elementwise. */
 #include "dialect/stella/stella.h"
+#include "value/order.h"
 
 static scalar combine_arguments(builder *b, const scalar *operands, const void *context) {
     const application *a = context;
@@ -9,13 +10,21 @@ static scalar combine_arguments(builder *b, const scalar *operands, const void *
     return scalar_of(b, total);
 }
 
+static const value *array_of(translator *t, const tree *call) {
+    return translate_whole(t, tree_child(call, 0));
+}
+
+static const value *across_arguments(translator *t, const tree *call, const builtin *self,
+                                     value_mapper *mapper) {
+    return translate_elementwise(t, call, self, call->children.count,
+                                 translate_children(t, call, 0), mapper);
+}
+
 const value *stella_reduce(translator *t, const tree *call) {
     const builtin *self = translate_find_builtin(t, call);
-    const value **arguments = translate_children(t, call, 0);
     if (call->children.count > 1)
-        return translate_elementwise(t, call, self, call->children.count, arguments,
-                                     combine_arguments);
-    return value_of_node(t->b, value_reduce(t->b, arguments[0], (rt_reduction)self->meaning));
+        return across_arguments(t, call, self, combine_arguments);
+    return value_of_node(t->b, value_reduce(t->b, array_of(t, call), (rt_reduction)self->meaning));
 }
 
 static ir_ref size_of(builder *b, const value *v) {
@@ -34,15 +43,13 @@ static scalar average_arguments(builder *b, const scalar *operands, const void *
 
 const value *stella_mean(translator *t, const tree *call) {
     static const builtin sum = {.meaning = RT_SUM};
-    const value **arguments = translate_children(t, call, 0);
     if (call->children.count > 1)
-        return translate_elementwise(t, call, &sum, call->children.count, arguments,
-                                     average_arguments);
-    return value_of_node(t->b, mean_of(t->b, arguments[0]));
+        return across_arguments(t, call, &sum, average_arguments);
+    return value_of_node(t->b, mean_of(t->b, array_of(t, call)));
 }
 
 const value *stella_size(translator *t, const tree *call) {
-    return value_of_node(t->b, size_of(t->b, translate(t, tree_child(call, 0))));
+    return value_of_node(t->b, size_of(t->b, array_of(t, call)));
 }
 
 static scalar squared_deviation(builder *b, const scalar *operands, const void *mean) {
@@ -52,8 +59,17 @@ static scalar squared_deviation(builder *b, const scalar *operands, const void *
 
 const value *stella_stddev(translator *t, const tree *call) {
     builder *b = t->b;
-    const value *v = translate(t, tree_child(call, 0));
+    const value *v = array_of(t, call);
     ir_ref mean = mean_of(b, v);
     return value_of_node(b,
                          ir_sqrt(b->f, mean_of(b, value_map(b, 1, &v, squared_deviation, &mean))));
+}
+
+const value *stella_rank(translator *t, const tree *call) {
+    builder *b = t->b;
+    const value *keys = array_of(t, call);
+    ir_ref rank = stella_position(b->f, stella_number(t, tree_child(call, 1), "a rank"));
+    const value *ties = call->children.count > 2 ? translate_whole(t, tree_child(call, 2)) : NULL;
+    ir_ref ordinal = ir_add(b->f, order_position(b, keys, ties, rank), ir_i64(b->f, 1));
+    return value_of_node(b, ir_convert(b->f, b->real, ordinal));
 }

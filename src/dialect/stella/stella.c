@@ -1,6 +1,7 @@
 /* Stella's operators, and the way from its trees to values. */
 #include "dialect/stella/stella.h"
 
+#include "dialect/definitions.h"
 #include "math/math.h"
 
 ir_ref stella_modulo(ir_function *f, ir_ref a, ir_ref b) {
@@ -49,33 +50,42 @@ static scalar apply_operator(builder *b, const scalar *operands, const void *con
     return scalar_of(b, ir_convert(b->f, b->real, result));
 }
 
-/* Under a scalar condition, a branch that is not taken makes no impure call and fails no row. */
-static const value *translate_branch(translator *t, const tree *branch, const value *condition,
-                                     bool when) {
-    builder *b = t->b;
-    if (condition->shape.rank)
-        return translate(t, branch);
-    ir_ref holds = truth(b->f, condition->items[0].x);
-    ir_ref guard = builder_assume(b, when ? holds : ir_not(b->f, holds));
-    const value *v = translate(t, branch);
-    b->guard = guard;
-    return v;
+static scalar is_false(builder *b, const scalar *operands, const void *context) {
+    (void)context;
+    return scalar_of(b, ir_not(b->f, operands[0].x));
 }
 
 static const value *translate_if(translator *t, const tree *node) {
     const value *operands[3];
-    operands[0] = translate(t, tree_child(node, 0));
-    operands[1] = translate_branch(t, tree_child(node, 1), operands[0], true);
-    operands[2] = translate_branch(t, tree_child(node, 2), operands[0], false);
+    operands[0] = value_convert(t->b, translate(t, tree_child(node, 0)), IR_BOOL);
+    operands[1] = translate_branch(t, tree_child(node, 1), operands[0]);
+    operands[2] =
+        translate_branch(t, tree_child(node, 2), value_map(t->b, 1, operands, is_false, NULL));
     return translate_elementwise(t, node, NULL, 3, operands, apply_operator);
+}
+
+/* Whether name(k) can only be an element of an array, since no function fits it. */
+static bool is_element(const scope *s, const tree *call) {
+    const builtin *b = dialect_builtin(s->job, s->dialect, call->text);
+    return call->children.count == 1 && (!b || b->most == 0) && !scope_function(s, call->text) &&
+           !definition_named(s, call->text);
+}
+
+static const value *translate_call_or_element(translator *t, const tree *call) {
+    const symbol *variable = scope_variable(t->scope, call->text);
+    if (variable && variable->value && variable->value->shape.rank && is_element(t->scope, call))
+        return stella_flat_element(t, call);
+    stella_refuse_unavailable(t, call);
+    return translate_call(t, call);
 }
 
 static const value *translate_tree(translator *t, const tree *node) {
     switch (node->kind) {
     case TREE_NUMBER: return value_of_node(t->b, builder_real(t->b, node->number));
     case TREE_NAME: return translate_name(t, node);
-    case TREE_CALL: stella_refuse_unavailable(t, node); return translate_call(t, node);
+    case TREE_CALL: return translate_call_or_element(t, node);
     case TREE_CONDITIONAL: return translate_if(t, node);
+    case TREE_INFIX: return stella_inner_product(t, node);
     default:
         return translate_elementwise(t, node, NULL, 1, translate_children(t, node, 0),
                                      apply_operator);
@@ -83,10 +93,33 @@ static const value *translate_tree(translator *t, const tree *node) {
 }
 
 static const value *apply(translator *t, const tree *node, const value *left) {
-    if (node->kind != TREE_INFIX || node->op->meaning == STELLA_INNER_PRODUCT)
-        REFUSE(t, node->where, "arrays are not supported");
+    if (node->kind == TREE_SUBSCRIPT)
+        return stella_subscript(t, node, left);
+    if (node->kind == TREE_POSTFIX)
+        return stella_transpose(t, node, left);
     const value *operands[] = {left, translate(t, tree_child(node, 1))};
     return translate_elementwise(t, node, NULL, 2, operands, apply_operator);
+}
+
+/* The name that LOOKUP takes as a table's, and so not as a variable's; else NULL. */
+static const tree *table_of(const scope *s, const tree *mention) {
+    const builtin *b = dialect_builtin(s->job, s->dialect, mention->text);
+    bool looks_up = b && b->whole == stella_lookup && mention->children.count > 0 &&
+                    !scope_function(s, mention->text) && !definition_named(s, mention->text);
+    return looks_up ? tree_child(mention, 0) : NULL;
+}
+
+/* In name(k), the name is optional: unbound, it is refused as an unknown function. */
+static void list_names(name_list *names, const parsed *formula) {
+    const tree *table = NULL;
+    for (size_t k = 0; k < formula->mentions.count; k++) {
+        const tree *mention = formula->mentions.items[k];
+        if (mention->kind == TREE_CALL && is_element(names->scope, mention))
+            name_list_add(names, mention->text, mention->where, false);
+        else if (mention != table)
+            name_list_add_mention(names, mention);
+        table = mention->kind == TREE_CALL ? table_of(names->scope, mention) : NULL;
+    }
 }
 
 const dialect stella_dialect = {
@@ -99,4 +132,5 @@ const dialect stella_dialect = {
     .translate = translate_tree,
     .apply = apply,
     .admit = translate_admit_real,
+    .list_names = list_names,
 };

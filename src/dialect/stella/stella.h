@@ -58,5 +58,22 @@ const value *stella_reduce(translator *t, const tree *call);
 const value *stella_mean(translator *t, const tree *call);
 const value *stella_size(translator *t, const tree *call);
 const value *stella_stddev(translator *t, const tree *call);
+const value *stella_rank(translator *t, const tree *call);
+
+/* In tables.c: interpolation in an array, and in a host's table. */
+const value *stella_interpolate(translator *t, const tree *call);
+const value *stella_lookup(translator *t, const tree *call);
+
+/* In arrays.c: A[i, *, 2:3], A(k), A' and A *.* B. */
+const value *stella_subscript(translator *t, const tree *node, const value *array);
+const value *stella_flat_element(translator *t, const tree *call);
+const value *stella_transpose(translator *t, const tree *node, const value *array);
+const value *stella_inner_product(translator *t, const tree *node);
+
+/* An operand that must be one number; `role` is for the message, as in "a subscript". */
+ir_ref stella_number(translator *t, const tree *node, const char *role);
+
+/* The i64 position, from 0, of what Stella counts from 1. NaN is out of every range. */
+ir_ref stella_position(ir_function *f, ir_ref ordinal);
 
 #endif
