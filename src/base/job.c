@@ -6,13 +6,13 @@
 #include "base/stack.h"
 
 fjit_status job_run(job *j, fjit_error *error, void (*work)(job *, void *), void *context) {
-    jmp_buf escape;
+    jmp_buf escape, *outer = j->escape;
     j->error = error;
     j->status = FJIT_OK;
     j->escape = &escape;
     if (!setjmp(escape))
         work(j, context);
-    j->escape = NULL;
+    j->escape = outer;
     return j->status;
 }
 

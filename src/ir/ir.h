@@ -8,6 +8,8 @@
 #ifndef FJIT_IR_IR_H
 #define FJIT_IR_IR_H
 
+#include <string.h>
+
 #include "base/map.h"
 #include "ir/ops.h"
 #include "runtime/reduce.h"

@@ -14,6 +14,13 @@ bool *ir_find_live(const ir_function *f) {
     return live;
 }
 
+bool ir_has_op(const ir_function *f, ir_op op) {
+    for (ir_ref x = 1; x < f->nodes.count; x++)
+        if (ir_at(f, x)->op == op)
+            return true;
+    return false;
+}
+
 static int compare_refs(const void *a, const void *b) {
     ir_ref x = *(const ir_ref *)a, y = *(const ir_ref *)b;
     return (x > y) - (x < y);

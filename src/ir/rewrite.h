@@ -11,6 +11,8 @@ bool *ir_find_live(const ir_function *f);
 /* The nodes that `x` needs and that depend on the index of `level`, operands first. */
 ir_refs ir_dependents(const ir_function *f, ir_ref x, ir_level level);
 
+bool ir_has_op(const ir_function *f, ir_op op);
+
 void ir_sort(ir_refs refs);
 
 /* Gives a replacement for a node, or none to keep it. The node's operands are already in `f`. */

@@ -21,14 +21,14 @@ static void visit(const finder *find, ir_scope *scope, ir_ref x) {
 }
 
 static void note_member(ir_scope *scope, const ir_node *node, const ir_scope *body) {
-    scope->cost += ir_cost(node);
+
     if (body) {
         scope->has_loop = scope->allocates = true;
         scope->callee_flags |= body->callee_flags;
     } else if (node->op == IR_CALL) {
         const ir_callee *callee = node->immediate.callee;
         scope->callee_flags |= callee->flags;
-        scope->has_function_call |= callee->body != NULL;
+
         scope->allocates |= callee->body || (callee->flags & IR_CALLEE_SCRATCH);
     }
 }
@@ -87,7 +87,7 @@ rt_plan *ir_plan_of(const ir_function *f, const ir_scope *body) {
         plan->flags |= RT_LOOP_SERIAL;
     if (body->allocates && !keeps_scratch)
         plan->flags |= RT_LOOP_REWINDS;
-    plan->cost = (int64_t)body->cost;
+
     for (size_t k = 0; k < body->roots.count; k++) {
         const ir_node *action = ir_at(f, body->roots.items[k]);
         if (action->op != IR_REDUCE)

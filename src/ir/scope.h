@@ -12,10 +12,10 @@ typedef struct ir_scope {
     ir_refs members;          /* evaluated here, in order; constants and data belong to no scope */
     ir_refs captures;         /* read here, but evaluated further out */
     struct ir_scope **bodies; /* for each node of the function that is a loop, its body */
-    bool has_loop, has_function_call;
+    bool has_loop;
     unsigned callee_flags; /* of the calls in it, nested loops and called functions included */
     bool allocates;
-    uint64_t cost; /* of the members, as in ops.h */
+
 } ir_scope;
 
 ir_scope *ir_scope_of(const ir_function *f);

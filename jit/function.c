@@ -1,0 +1,115 @@
+/* Lowers the functions of a module: the entry point, and those that recursion needs. */
+#include <math.h>
+
+#include "jit/lower.h"
+
+static void add_attribute(const frame *at, LLVMAttributeIndex index, const char *name) {
+    unsigned kind = LLVMGetEnumAttributeKindForName(name, strlen(name));
+    LLVMAddAttributeAtIndex(at->function, index, LLVMCreateEnumAttribute(at->u->context, kind, 0));
+}
+
+void open_function(frame *at) {
+    add_attribute(at, (LLVMAttributeIndex)LLVMAttributeFunctionIndex, "nounwind");
+    LLVMPositionBuilderAtEnd(at->b, new_block(at, "start"));
+    at->slots = LLVMBuildArrayAlloca(at->b, at->u->i64, constant_i64(at->u, 0), "slots");
+}
+
+static frame top_frame(unit *u, const ir_function *f) {
+    frame at = {u, u->builder, f, ir_scope_of(f), .width = 1, .copies = 1};
+    for (size_t level = 0; level < (at.scope->has_loop ? IR_LEVEL_COUNT : 1); level++) {
+        at.nodes[level] = JOB_NEW(u->job, lowered, f->nodes.count);
+        at.placements[level] = JOB_NEW(u->job, ir_placement, f->nodes.count);
+    }
+    return at;
+}
+
+static void lower_slot_function(frame *at) {
+    open_function(at);
+    at->context = LLVMGetParam(at->function, 0);
+    at->arguments = LLVMGetParam(at->function, 1);
+    lower_scope(at);
+    for (size_t k = 0; k < at->f->results.count; k++) {
+        ir_ref x = at->f->results.items[k];
+        store_slot(at, LLVMGetParam(at->function, 2), k, ir_type_of(at->f, x),
+                   uniform_value(at, x));
+    }
+    LLVMBuildRetVoid(at->b);
+    if (at->give_up) {
+        LLVMPositionBuilderAtEnd(at->b, at->give_up);
+        LLVMBuildRetVoid(at->b);
+    }
+}
+
+static LLVMTypeRef *types_of(const frame *at, ir_refs refs) {
+    LLVMTypeRef *types = JOB_NEW(at->u->job, LLVMTypeRef, refs.count);
+    for (size_t k = 0; k < refs.count; k++)
+        types[k] = scalar_type(at->u, ir_type_of(at->f, refs.items[k]));
+    return types;
+}
+
+/* Two results are a complex number, which C returns as it does a struct of two doubles. */
+static LLVMTypeRef plain_type(const frame *at) {
+    ir_refs results = at->f->results, parameters = at->f->parameters;
+    LLVMTypeRef *result_types = types_of(at, results);
+    LLVMTypeRef result =
+        results.count == 0 ? at->u->none
+        : results.count == 1
+            ? result_types[0]
+            : LLVMStructTypeInContext(at->u->context, result_types, (unsigned)results.count, false);
+    return LLVMFunctionType(result, types_of(at, parameters), (unsigned)parameters.count, false);
+}
+
+static void plain_return(const frame *at, bool has_values) {
+    ir_refs results = at->f->results;
+    LLVMValueRef *values = JOB_NEW(at->u->job, LLVMValueRef, results.count);
+    for (size_t k = 0; k < results.count; k++) {
+        ir_type type = ir_type_of(at->f, results.items[k]);
+        values[k] = has_values          ? uniform_value(at, results.items[k])
+                    : ir_is_float(type) ? LLVMConstReal(scalar_type(at->u, type), NAN)
+                                        : LLVMConstNull(scalar_type(at->u, type));
+    }
+    if (at->context)
+        call_function(at, "rt_context_free", at->u->none, (LLVMValueRef[]){at->context}, 1);
+    if (results.count > 1)
+        LLVMBuildAggregateRet(at->b, values, (unsigned)results.count);
+    else if (results.count)
+        LLVMBuildRet(at->b, values[0]);
+    else
+        LLVMBuildRetVoid(at->b);
+}
+
+/* It has a context of its own, and only if it needs one. */
+static void lower_plain_function(frame *at) {
+    open_function(at);
+    if (at->f->results.count == 1 && ir_type_of(at->f, at->f->results.items[0]) == IR_I8)
+        add_attribute(at, LLVMAttributeReturnIndex, "zeroext");
+    if (at->scope->allocates) {
+        LLVMTypeRef words = LLVMArrayType2(at->u->i64, sizeof(rt_context) / sizeof(int64_t));
+        at->context = LLVMBuildAlloca(at->b, words, "context");
+        LLVMBuildStore(at->b, LLVMConstNull(words), at->context);
+    }
+    lower_scope(at);
+    plain_return(at, true);
+    if (at->give_up) {
+        LLVMPositionBuilderAtEnd(at->b, at->give_up);
+        plain_return(at, false);
+    }
+}
+
+void lower_module(unit *u) {
+    for (size_t k = 0; k < u->module->count; k++) {
+        frame at = top_frame(u, u->module->items[k]);
+        bool plain = k == 0 && u->settings->plain_abi;
+        at.function =
+            plain ? LLVMAddFunction(u->output, "", plain_type(&at)) : module_function(u, at.f);
+        if (k == 0) {
+            const char *symbol = job_format(u->job, "%s" SYMBOL_PLACEHOLDER, at.f->name);
+            LLVMSetValueName2(at.function, symbol, strlen(symbol));
+            LLVMSetLinkage(at.function, LLVMExternalLinkage);
+        }
+        if (plain)
+            lower_plain_function(&at);
+        else
+            lower_slot_function(&at);
+    }
+}

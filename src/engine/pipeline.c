@@ -1,0 +1,95 @@
+#include "engine/pipeline.h"
+
+#include "ir/passes.h"
+
+jit_settings pipeline_settings(job *j, const recipe *r, entry_request request) {
+    return (jit_settings){jit_target_named(j, r->target), r->quick, request.kind == ENTRY_FUNCTION};
+}
+
+void pipeline_simplify(const ir_module *module) {
+    for (size_t k = 0; k < module->count; k++) {
+        ir_function *f = module->items[k];
+        ir_verify(f);
+        ir_fuse(f);
+        ir_unwrap(f);
+        ir_verify(f);
+    }
+}
+
+void pipeline_expand(const ir_module *module, const recipe *r, const jit_settings *settings) {
+    (void)settings;
+    for (size_t k = 0; k < module->count; k++) {
+        ir_function *f = module->items[k];
+        if (r->fast) /* first, since the math's own arithmetic must stay as it is written */
+            ir_relax(f);
+        ir_inline(f);
+        ir_verify(f);
+    }
+}
+
+void pipeline_print(const ir_module *module, buffer *out) {
+    for (size_t k = 0; k < module->count; k++)
+        ir_print(module->items[k], out);
+}
+
+/* Such code holds addresses that mean nothing in another process. */
+static bool calls_the_host(const ir_module *module) {
+    for (size_t k = 0; k < module->count; k++) {
+        const ir_function *f = module->items[k];
+        for (ir_ref x = 1; x < f->nodes.count; x++)
+            if (ir_at(f, x)->op == IR_CALL &&
+                (ir_at(f, x)->immediate.callee->flags & IR_CALLEE_HOST))
+                return true;
+    }
+    return false;
+}
+
+/* The key is the code generator's whole input, so nothing before it can leave an entry stale. */
+static void write_disk_key(const ir_module *module, const jit_settings *settings, buffer *key) {
+    const jit_target *target = settings->target;
+    buffer_print(key, "%s\n%s %s %s\nquick %d plain %d\n", jit_version(), target->triple,
+                 target->cpu, target->features, settings->quick, settings->plain_abi);
+    pipeline_print(module, key);
+}
+
+typedef struct loading {
+    fjit_engine *engine;
+    const ir_module *module;
+    const jit_settings *settings;
+    buffer key, object;
+} loading;
+
+static void obtain_object(job *j, void *context) {
+    loading *l = context;
+    fjit_engine *engine = l->engine;
+    if (engine->disk.path && !calls_the_host(l->module))
+        write_disk_key(l->module, l->settings, &l->key);
+    bool uses_disk = l->key.size && !l->key.failed;
+    if (uses_disk && disk_cache_read(&engine->disk, &l->key, &l->object)) {
+        engine->disk_hits++;
+        return;
+    }
+    j->status = jit_compile(l->module, l->settings, JIT_OBJECT, &l->object, j->error);
+    engine->compilations++;
+    if (uses_disk && j->status == FJIT_OK)
+        disk_cache_write(&engine->disk, &l->key, &l->object);
+}
+
+fjit_status pipeline_load(fjit_engine *engine, const ir_module *module,
+                          const jit_settings *settings, compiled_entry *entry, fjit_error *error) {
+    if (!settings->target->runs_here)
+        return error_set(error, FJIT_ERROR_UNSUPPORTED, NOWHERE,
+                         "this processor cannot run code for the target '%s'",
+                         settings->target->name);
+    loading l = {engine, module, settings, {0}, {0}};
+    fjit_status status = job_run(module->items[0]->job, error, obtain_object, &l);
+    if (status == FJIT_OK)
+        status = jit_load(engine->linker, module, &l.object, &entry->code, error);
+    if (status == FJIT_OK) {
+        entry->code_bytes = l.object.size;
+        engine->code_bytes += l.object.size;
+    }
+    buffer_free(&l.key);
+    buffer_free(&l.object);
+    return status;
+}

@@ -1,0 +1,130 @@
+#include "engine/recipe.h"
+
+enum { DEFAULT_RECURSION_LIMIT = 10000 };
+
+/* All words, so that equal recipes have equal bytes. */
+typedef struct header {
+    uint64_t count, library_size, is_system, fast, quick, recursion_limit;
+} header;
+
+fjit_status read_sized(void *own, size_t own_size, const void *given, const char *name,
+                       fjit_error *error) {
+    enum { LARGEST_PLAUSIBLE = 4096 };
+    memset(own, 0, own_size);
+    if (!given)
+        return FJIT_OK;
+    size_t size = *(const size_t *)given;
+    if (size < sizeof size || size > LARGEST_PLAUSIBLE)
+        return error_set(error, FJIT_ERROR_ARGUMENT, NOWHERE,
+                         "set the `size` of an %s to sizeof(%s)", name, name);
+    for (size_t k = own_size; k < size; k++)
+        if (((const char *)given)[k])
+            return error_set(error, FJIT_ERROR_UNSUPPORTED, NOWHERE,
+                             "this %s sets a field that fjit " FJIT_VERSION " does not have", name);
+    memcpy(own, given, size < own_size ? size : own_size);
+    return FJIT_OK;
+}
+
+fjit_status recipe_start(recipe *r, const char *dialect_name, size_t count,
+                         const fjit_equation *given, bool is_system, const fjit_options *options,
+                         fjit_error *error) {
+    fjit_options own;
+    fjit_status status = read_sized(&own, sizeof own, options, "fjit_options", error);
+    if (status != FJIT_OK)
+        return status;
+    if (!dialect_name)
+        return error_set(error, FJIT_ERROR_ARGUMENT, NOWHERE, "the dialect is NULL");
+    if (!count || !given)
+        return error_set(error, FJIT_ERROR_ARGUMENT, NOWHERE,
+                         "a system needs at least one equation");
+    if ((unsigned)own.entry > FJIT_ENTRY_NONE)
+        return error_set(error, FJIT_ERROR_ARGUMENT, NOWHERE,
+                         "the option `entry` is not an fjit_entry");
+    for (size_t k = 0; k < count; k++) {
+        if (!is_system && !given[k].formula)
+            return error_set(error, FJIT_ERROR_ARGUMENT, NOWHERE, "the formula is NULL");
+        if (is_system && (!given[k].formula || !given[k].name || !*given[k].name))
+            return error_set(error, FJIT_ERROR_ARGUMENT, NOWHERE,
+                             "equation %zu needs a name and a formula", k);
+    }
+
+    *r = (recipe){.dialect = dialect_name,
+                  .target = own.target,
+                  .count = count,
+                  .equations = given,
+                  .library = own.library ? own.library->records.bytes : NULL,
+                  .library_size = own.library ? own.library->records.size : 0,
+                  .is_system = is_system,
+                  .fast = own.fast,
+                  .quick = own.quick,
+                  .recursion_limit =
+                      own.recursion_limit ? own.recursion_limit : DEFAULT_RECURSION_LIMIT,
+                  .entry = own.entry};
+    return FJIT_OK;
+}
+
+static void write_flag(buffer *key, bool flag) {
+    buffer_add(key, &flag, 1);
+}
+
+static void write_text(buffer *key, const char *text) {
+    write_flag(key, text);
+    if (text)
+        buffer_add(key, text, strlen(text) + 1);
+}
+
+void recipe_write(const recipe *r, buffer *key) {
+    header h = {r->count, r->library_size, r->is_system, r->fast, r->quick, r->recursion_limit};
+    buffer_add(key, &h, sizeof h);
+    buffer_add(key, r->library, r->library_size);
+    write_text(key, r->dialect);
+    write_text(key, r->signature);
+    write_text(key, r->target);
+    for (size_t k = 0; k < r->count; k++) {
+        write_text(key, r->equations[k].name);
+        write_text(key, r->equations[k].formula);
+        write_text(key, r->equations[k].dialect);
+        write_flag(key, r->equations[k].hidden);
+    }
+}
+
+static bool read_flag(const char **at) {
+    return *(*at)++;
+}
+
+static const char *read_text(const char **at) {
+    if (!read_flag(at))
+        return NULL;
+    const char *text = *at;
+    *at += strlen(text) + 1;
+    return text;
+}
+
+recipe recipe_read(job *j, const buffer *key) {
+    const header *h = (const void *)key->bytes;
+    fjit_equation *given = JOB_NEW(j, fjit_equation, h->count);
+    recipe r = {.count = h->count,
+                .equations = given,
+                .library = h + 1,
+                .library_size = h->library_size,
+                .is_system = h->is_system,
+                .fast = h->fast,
+                .quick = h->quick,
+                .recursion_limit = (uint32_t)h->recursion_limit};
+    const char *at = (const char *)r.library + r.library_size;
+    r.dialect = read_text(&at);
+    r.signature = read_text(&at);
+    r.target = read_text(&at);
+    for (size_t k = 0; k < r.count; k++) {
+        given[k].name = read_text(&at);
+        given[k].formula = read_text(&at);
+        given[k].dialect = read_text(&at);
+        given[k].hidden = read_flag(&at);
+    }
+    return r;
+}
+
+equations *recipe_parse(job *j, const recipe *r) {
+    return system_parse(j, r->dialect, r->count, r->equations,
+                        library_read(j, r->library, r->library_size));
+}

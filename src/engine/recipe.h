@@ -1,0 +1,41 @@
+/* All that a kernel is made from. Written out as bytes, it is the kernel's key in the cache, and
+ * the kernel's own copy of its source. */
+#ifndef FJIT_ENGINE_RECIPE_H
+#define FJIT_ENGINE_RECIPE_H
+
+#include "base/buffer.h"
+#include "dialect/system.h"
+
+struct fjit_library {
+    buffer records;
+};
+
+typedef struct recipe {
+    const char *dialect, *signature, *target;
+    size_t count;
+    const fjit_equation *equations;
+    const void *library;
+    size_t library_size;
+    bool is_system, fast, quick;
+    uint32_t recursion_limit;
+    fjit_entry entry; /* not part of the key */
+} recipe;
+
+/* Checks a caller's arguments and applies the defaults. The recipe borrows them. */
+fjit_status recipe_start(recipe *r, const char *dialect_name, size_t count,
+                         const fjit_equation *given, bool is_system, const fjit_options *options,
+                         fjit_error *error);
+
+void recipe_write(const recipe *r, buffer *key);
+
+/* The recipe points into `key`. */
+recipe recipe_read(job *j, const buffer *key);
+
+equations *recipe_parse(job *j, const recipe *r);
+
+/* Copies a struct that starts with its size, from a caller who may know an earlier or a later form
+ * of it. `given` may be NULL. */
+fjit_status read_sized(void *own, size_t own_size, const void *given, const char *name,
+                       fjit_error *error);
+
+#endif
