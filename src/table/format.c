@@ -26,8 +26,24 @@ static void write_eight_digits(char *text, uint64_t value) {
 }
 
 static int count_digits(uint64_t value) {
-    static const uint64_t powers[] = {1e0, 1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,
-                                      1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17};
+    static const uint64_t powers[] = {1,
+                                      10,
+                                      100,
+                                      1000,
+                                      10000,
+                                      100000,
+                                      1000000,
+                                      10000000,
+                                      100000000,
+                                      1000000000,
+                                      10000000000,
+                                      100000000000,
+                                      1000000000000,
+                                      10000000000000,
+                                      100000000000000,
+                                      1000000000000000,
+                                      10000000000000000,
+                                      100000000000000000};
     const int estimate = (64 - __builtin_clzll(value)) * 1233 >> 12; /* 1233/4096 is log10(2) */
     return estimate + (value >= powers[estimate]);
 }

@@ -115,6 +115,13 @@ static bool bad_cell(parser *p, const csv_column *column, slice cell, const char
     return false;
 }
 
+static bool may_be_units(const parser *p) {
+    for (size_t i = 0; i < p->record.count; i++)
+        if (cell_is_number(csv_field_bare(csv_field(p->record, i))))
+            return false;
+    return p->chunk->first && !p->record.starts[0] && !p->options->units_row;
+}
+
 static bool not_a_number(parser *p, const csv_column *column, slice cell) {
     char cause[160];
     if (cell_is_number(cell))
@@ -122,7 +129,7 @@ static bool not_a_number(parser *p, const csv_column *column, slice cell) {
             cause, sizeof cause,
             "is not a number with a decimal %s, as this column is read; --decimal %s changes that",
             mark_name(column->mark), mark_name(other_mark(column->mark)));
-    else if (p->chunk->first && !p->record.starts[0] && !p->options->units_row)
+    else if (may_be_units(p))
         snprintf(cause, sizeof cause, "is not a number; --units-row skips a row of units");
     else
         snprintf(cause, sizeof cause, "is not a number; --type reads a column as text");

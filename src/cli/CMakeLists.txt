@@ -1,0 +1,15 @@
+include(GNUInstallDirs)
+pkg_check_modules(json REQUIRED IMPORTED_TARGET json-c)
+pkg_check_modules(edit REQUIRED IMPORTED_TARGET libedit)
+
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_executable(fjit_command ${sources})
+target_link_libraries(fjit_command PRIVATE fjit fjit_table PkgConfig::json PkgConfig::edit)
+file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(fjit_command PROPERTIES OUTPUT_NAME fjit
+                                              INSTALL_RPATH "$ORIGIN/${to_libraries}")
+
+install(TARGETS fjit_command)
+install(FILES fjit.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
+        RENAME fjit)
