@@ -254,8 +254,6 @@ static scalar map_checked_element(builder *b, const scalar *operands, const void
     const checked_mapping *m = context;
     if (!(b->f->open_indices >> IR_ELEMENT & 1))
         return m->mapper(b, operands, m->context);
-    /* Without effects there is no need for a guard, which would tie this loop to earlier ones. */
-    b->guard = ir_bool(b->f, true);
     invest_checks outer = *m->checks;
     *m->checks = (invest_checks){.b = b};
     scalar element = m->mapper(b, operands, m->context);
@@ -270,12 +268,11 @@ const value *invest_checked_map(invest_checks *checks, size_t count, const value
     builder *b = checks->b;
     bool fails_only_by_result = false;
     checked_mapping m = {checks, mapper, context, &fails_only_by_result};
-    failure before = builder_take_failure(b);
+    builder before = builder_set_aside(b); /* so that this loop waits for no earlier one */
     checks->overflow.result = 0;
     const value *result = value_map(b, count, operands, map_checked_element, &m);
     checks->overflow.result = 0;
-    failure own = builder_take_failure(b);
-    b->failure = before;
+    failure own = builder_resume(b, &before);
     builder_inherit(b, own);
     if (fails_only_by_result)
         remember(checks, (check){own.failed, witnesses_of(b, result), true});

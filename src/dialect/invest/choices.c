@@ -49,10 +49,10 @@ const value *invest_if(const invest_call *c) {
     ir_function *f = c->b->f;
     invest_operand results[2];
     for (size_t k = 0; k < 2; k++) {
-        results[k] = (invest_operand){.value = value_of_node(c->b, ir_bool(f, k == 0)),
-                                      .unknown = ir_bool(f, false)};
-        if (k + 1 < c->count && c->operands[k + 1].value)
-            results[k] = c->operands[k + 1];
+        bool given = k + 1 < c->count && !c->operands[k + 1].omitted;
+        const value *otherwise = value_of_node(c->b, ir_bool(f, k == 0));
+        results[k] =
+            given ? c->operands[k + 1] : invest_plain_operand(c->b, otherwise, c->tree->where);
     }
     return choose_among(c, 2, results, (ir_ref[]){invest_node(c, 0), ir_not(f, invest_node(c, 0))});
 }

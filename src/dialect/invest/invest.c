@@ -72,14 +72,15 @@ static const value *translate_function(translator *t, const tree *call, bool all
 static invest_operand evaluate_operand(translator *t, const tree *node, char takes) {
     const invest_state *state = t->state;
     size_t reads = state->reads;
-    invest_operand operand = {.where = node->whole, .unknown = ir_bool(t->b->f, false)};
+    invest_operand operand = invest_plain_operand(t->b, NULL, node->whole);
+    operand.omitted = node->kind == TREE_OMITTED && takes == TAKES_OPTIONAL;
     job_check_stack(t->job, node->where);
     if (node->kind == TREE_NAME && invest_tolerates(takes))
         operand.value = invest_read_name(t, node, &operand.unknown);
     else if (node->kind == TREE_CALL)
         operand.value = translate_function(t, node, takes == TAKES_ANY_OR_CROSSES);
-    else if (node->kind != TREE_OMITTED || takes != TAKES_OPTIONAL)
-        operand.value = translate(t, node);
+    else
+        operand.value = operand.omitted ? invest_no_value(t->b) : translate(t, node);
     operand.constant = state->reads == reads;
     return operand;
 }
@@ -157,8 +158,7 @@ static const value *translate_chain(translator *t, const tree *node) {
             c.operands[k] = evaluate_operand(t, tree_child(links.items[links.count - k], 1),
                                              invest_takes(rule, k));
         links.count -= length;
-        left = (invest_operand){invest_apply(&c), links.items[links.count]->whole,
-                                ir_bool(t->b->f, false), false};
+        left = invest_plain_operand(t->b, invest_apply(&c), links.items[links.count]->whole);
     }
     return left.value;
 }

@@ -20,11 +20,16 @@ static inline invest_checks *invest_checks_of(const translator *t) {
 /* ---- Operators and functions, which are alike: a rule applied to operands ---- */
 
 typedef struct invest_operand {
-    const value *value; /* NULL if it was left empty */
+    const value *value;
     span where;
     ir_ref unknown; /* bool; false unless the parameter tolerates an unknown */
     bool constant;  /* it names no symbol and no cell */
+    bool omitted;
 } invest_operand;
+
+static inline invest_operand invest_plain_operand(builder *b, const value *v, span where) {
+    return (invest_operand){.value = v, .where = where, .unknown = ir_bool(b->f, false)};
+}
 
 /* What a rule takes, as letters. The last letter stands for any further operands. */
 enum {
@@ -90,7 +95,7 @@ scalar invest_scalar_operand(const invest_call *c, size_t k, fjit_type type);
 /* Converts the operands, which have been evaluated, and applies the rule. */
 const value *invest_apply(const invest_call *c);
 
-/* NULL if the host has no function or table of that name. */
+/* NULL if the library has no function, table or definition of that name. */
 const value *invest_call_host(translator *t, const tree *call);
 
 /* Fails the row at the call's operator or name. See invest_fail_if. */

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/ascii.h"
+#include "dialect/definitions.h"
 #include "dialect/invest/invest.h"
 
 static scalar apply_to_elements(builder *b, const scalar *elements, const void *context) {
@@ -21,8 +22,7 @@ static const value *map_rule(translator *t, const tree *use, const invest_rule *
     for (size_t k = 0; k < count; k++) {
         if (arrays[k]->type == FJIT_UNKNOWN)
             return arrays[k];
-        c.operands[k] =
-            (invest_operand){.where = tree_child(use, k)->whole, .unknown = ir_bool(b->f, false)};
+        c.operands[k] = invest_plain_operand(b, arrays[k], tree_child(use, k)->whole);
     }
     invest_match_shapes(&c, count, arrays);
     return invest_settle(
@@ -60,6 +60,9 @@ const value *invest_mop(translator *t, const tree *call) {
     if (strcmp(use.text + length, "()") != 0)
         return map_rule(t, &use, find_operator(t, &use));
     use.text = job_text(t->job, use.text, length);
+    if (definition_named(t->scope, use.text))
+        REFUSE(t, use.where, "MOP cannot apply the user function %s; put MOP in its body instead",
+               use.text);
     const value *v = invest_call_host(t, &use);
     if (v)
         return v;

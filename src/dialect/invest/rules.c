@@ -49,9 +49,9 @@ static const value *converted(const invest_call *c, size_t k) {
 const value *invest_apply(const invest_call *c) {
     for (size_t k = 0; k < c->count; k++) {
         const value *v = c->operands[k].value;
-        if (v && v->type == FJIT_HANDLE)
+        if (v->type == FJIT_HANDLE)
             REFUSE(c->t, c->operands[k].where, "a handle can only be passed to a host's function");
-        if (v && v->type == FJIT_UNKNOWN && !invest_tolerates(invest_takes(c->rule, k)))
+        if (v->type == FJIT_UNKNOWN && !invest_tolerates(invest_takes(c->rule, k)))
             return v;
     }
     for (size_t k = 0; k < c->count; k++)
