@@ -65,11 +65,10 @@ static void fit_list(job *j, double sizes[XIC_MOST_RANK], int last, reservation 
 }
 
 const value *xic_array_open(builder *b, xic_array *a) {
-    size_t subscripts = a->declaration->children.count - 1;
-    if (subscripts > XIC_MOST_RANK)
+    int rank = (int)a->declaration->children.count - 1;
+    if (rank < 1 || rank > XIC_MOST_RANK)
         job_fail(b->job, FJIT_ERROR_TYPE, a->declaration->whole,
-                 "an array has 1 to %d dimensions, but this has %zu", XIC_MOST_RANK, subscripts);
-    int rank = (int)subscripts;
+                 "an array has 1 to %d dimensions, but this has %d", XIC_MOST_RANK, rank);
     double sizes[XIC_MOST_RANK] = {1, 1, 1};
     for (size_t k = 0; k < a->reservations.count; k++) {
         const tree *element = a->reservations.items[k].element;

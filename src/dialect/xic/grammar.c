@@ -74,6 +74,9 @@ static void refuse_control_flow(const lexer *l) {
 static bool scan(lexer *l, token *t) {
     if (at_statement_start(l))
         refuse_control_flow(l);
+    if (ascii_starts_with(l->at, "--") && ascii_is_digit(l->at[2]))
+        job_fail(l->job, FJIT_ERROR_SYNTAX, lexer_span(l, l->at, l->at + 2),
+                 "'--' decrements a variable; two signs need a blank between them");
     return xic_scan_literal(l, t);
 }
 

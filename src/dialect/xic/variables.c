@@ -133,7 +133,7 @@ typedef struct place {
     ir_ref position, inside;
 } place;
 
-typedef enum access { ACCESS_READ = 1, ACCESS_WRITE = 2 } access;
+typedef enum access { ACCESS_READ = 1, ACCESS_WRITE = 2, ACCESS_BOTH = 3 } access;
 
 static ir_ref translate_scalar(translator *t, const tree *node, const char *role) {
     const value *v = translate(t, node);
@@ -250,7 +250,7 @@ const value *xic_step(translator *t, const tree *node) {
     const tree *target = tree_child(node, 0);
     ir_ref step = ir_f64(b->f, xic_means(node, XIC_INCREMENT) ? 1 : -1);
     if (target->kind == TREE_SUBSCRIPT) {
-        place p = locate(t, target, ACCESS_READ | ACCESS_WRITE);
+        place p = locate(t, target, ACCESS_BOTH);
         ir_ref before = load(b, &p), after = store(b, &p, ir_add(b->f, before, step));
         return value_of_node(b, node->kind == TREE_PREFIX ? after : before);
     }
