@@ -1,0 +1,1 @@
+fjit_add_suite(cases fjit_test_support)

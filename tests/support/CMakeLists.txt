@@ -1,0 +1,5 @@
+pkg_check_modules(json REQUIRED IMPORTED_TARGET json-c)
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_library(fjit_test_support STATIC ${sources})
+target_include_directories(fjit_test_support PUBLIC ..)
+target_link_libraries(fjit_test_support PUBLIC fjit_core PkgConfig::criterion PkgConfig::json)
