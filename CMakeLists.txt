@@ -31,6 +31,15 @@ set(CMAKE_COMPILE_WARNING_AS_ERROR ${FJIT_WERROR})
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
+# Says what is left out for want of something; CTest then lists it as skipped.
+function(fjit_skip test wanted)
+  message(STATUS "Skipping ${test}, which needs ${wanted}")
+  if(FJIT_BUILD_TESTS)
+    add_test(NAME ${test} COMMAND ${CMAKE_COMMAND} -E echo "Skipped: needs ${wanted}")
+    set_tests_properties(${test} PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped")
+  endif()
+endfunction()
+
 add_subdirectory(src)
 if(FJIT_BUILD_TESTS)
   enable_testing()

@@ -1,0 +1,1 @@
+fjit_add_example(decay SOURCES decay.c LIBRARIES fjit::fjit)
