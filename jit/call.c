@@ -64,7 +64,17 @@ static void emit_call(frame *at, const ir_node *node, bundle *results) {
 
     LLVMValueRef context =
         allocates(callee) ? at->context : fixed_address(u, (uintptr_t)callee->context);
-    if (at->width == 1) {
+    if (callee->body) {
+        /* No frame needs more than a spill and a slot for each node. */
+        int64_t frame_bytes = 2 * (int64_t)(callee->body->nodes.count * sizeof(fjit_scalar));
+        LLVMValueRef operands[] = {context,
+                                   slots,
+                                   slot_address(at, slots, arguments),
+                                   call_address(u, callee),
+                                   constant_i64(u, (int64_t)result_count),
+                                   constant_i64(u, frame_bytes)};
+        call_function(at, "rt_call_nested", u->none, operands, COUNT_OF(operands));
+    } else if (at->width == 1) {
         LLVMValueRef operands[] = {context, slots, slot_address(at, slots, arguments)};
         LLVMBuildCall2(at->b, call_type(u), call_address(u, callee), operands, COUNT_OF(operands),
                        "");

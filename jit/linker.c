@@ -8,6 +8,7 @@
 
 #include "jit/lower.h"
 #include "jit/target.h"
+#include "runtime/nesting.h"
 
 enum { LONGEST_SYMBOL = 256 };
 
@@ -24,6 +25,7 @@ struct jit_linker {
 #define RUNTIME_SYMBOLS(X)                                                                         \
     X(rt_loop)                                                                                     \
     X(rt_allocate)                                                                                 \
+    X(rt_call_nested)                                                                              \
     X(rt_call_lanes) X(rt_context_free) X(memcpy) X(memset) X(fma) X(fmaf) X(floor) X(floorf)      \
         X(ceil) X(ceilf) X(trunc) X(truncf) X(nearbyint) X(nearbyintf)
 

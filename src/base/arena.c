@@ -7,7 +7,7 @@ enum { SMALLEST_BLOCK = 4096, LARGEST_STEP = 1 << 20 };
 
 typedef struct arena_block {
     struct arena_block *previous;
-    size_t size;
+    size_t size, size_before;
     char bytes[];
 } arena_block;
 
@@ -29,10 +29,15 @@ void *arena_allocate(arena *a, size_t size, size_t alignment) {
             return NULL;
         block->previous = a->block;
         block->size = step;
+        block->size_before = arena_size(a);
         *a = (arena){block, 0};
     }
     a->used += padding(a, alignment) + size;
     return a->block->bytes + a->used - size;
+}
+
+size_t arena_size(const arena *a) {
+    return a->block ? a->block->size_before + a->used : 0;
 }
 
 void arena_rewind(arena *a, arena mark) {

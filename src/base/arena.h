@@ -12,6 +12,9 @@ typedef struct arena {
 /* NULL if there is no memory. `alignment` is a power of two. */
 void *arena_allocate(arena *a, size_t size, size_t alignment);
 
+/* The bytes handed out, with those that were skipped between them. */
+size_t arena_size(const arena *a);
+
 /* Takes back all that was allocated since `mark` was copied from the arena. */
 void arena_rewind(arena *a, arena mark);
 void arena_free(arena *a);

@@ -5,6 +5,7 @@
 
 #include "ir/evaluate.h"
 #include "ir/scope.h"
+#include "runtime/nesting.h"
 
 typedef struct prepared {
     const ir_function *f;
@@ -95,6 +96,17 @@ static void run_loop(frame *at, rt_context *context, ir_ref x) {
             results[k] = *reductions++;
 }
 
+typedef struct invocation {
+    const ir_program *program;
+    const prepared *code;
+    rt_context *context;
+} invocation;
+
+static void invoke(void *what, const fjit_scalar *arguments, fjit_scalar *results) {
+    const invocation *call = what;
+    run_function(call->program, call->code, call->context, arguments, results);
+}
+
 static void run_call(frame *at, rt_context *context, ir_ref x) {
     const ir_node *node = ir_at(at->code->f, x);
     const ir_callee *callee = node->immediate.callee;
@@ -113,7 +125,8 @@ static void run_call(frame *at, rt_context *context, ir_ref x) {
     const prepared *code = at->program->functions;
     while (code->f != callee->body)
         code++;
-    run_function(at->program, code, context, arguments, results);
+    rt_call_nested(&(invocation){at->program, code, context}, arguments, results, invoke,
+                   (int64_t)result_count, 0);
 }
 
 static fjit_scalar run_node(frame *at, rt_context *context, ir_ref x) {

@@ -76,7 +76,8 @@ struct ir_callee {
     /* A definition in IR, which is inlined before lowering and folds on constants. */
     ir_ref (*expand)(ir_function *f, const ir_ref *arguments);
 
-    ir_function *body; /* a function of the same module, for recursion */
+    /* A function of the same module, for recursion. With no stack left, its results are 0. */
+    ir_function *body;
 };
 
 struct ir_function {
