@@ -1,0 +1,1 @@
+fjit_add_suite(invest fjit_core)
