@@ -70,6 +70,23 @@ Test(host, constants_and_tables) {
     xic_expect_refusal("GAIN++", "", "is a constant");
 }
 
+static void define(const char *definition) {
+    cr_assert_eq(fjit_library_add_definition(xic_library(), definition, NULL), FJIT_OK);
+}
+
+Test(host, user_functions_have_variables_of_their_own) {
+    define("twice(e) = t = e++; t + e - 1");
+    define("pick(v, i) = v[i]");
+    define("pair(p) = a[0] = [p, p + x]; a");
+    const void *const *three = INPUTS(DOUBLES(3));
+    cr_expect_eq(xic_number("t = 1; twice(x) + t + x", "x", three), 10);
+    cr_expect_eq(xic_number("x ? imag(twice(cmplx(0, x))) : 0", "x", three), 6);
+    cr_expect_eq(xic_number("a[99]; a[x] = 5; p = pick(a, x); a[3]++; p * pick(a, x)", "x", three),
+                 30);
+    cr_expect_eq(xic_number("x = 100; b = pair(1); b[1]", "x", three), 4);
+    xic_expect_refusal("b = pair(1); b[0] = 2", "x", "only be read");
+}
+
 Test(host, arguments_are_checked) {
     xic_expect_refusal("a[1]; note(a)", "", "cannot take an array");
     xic_expect_refusal("curve(v)", "uniform v: f64[*]", "cannot take an array");

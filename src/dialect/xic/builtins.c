@@ -144,9 +144,14 @@ const builtin xic_builtins[] = {
     {0},
 };
 
-const builtin *xic_constant(const scope *s, const char *name) {
+static const builtin *find_constant(const scope *s, const char *name) {
     const builtin *found = dialect_builtin(s->job, s->dialect, name);
     return found && !found->most ? found : NULL;
+}
+
+const builtin *xic_constant(const scope *s, const char *name) {
+    const symbol *variable = scope_variable(s, name);
+    return variable && variable->is_parameter ? NULL : find_constant(s, name);
 }
 
 static const builtin *find_function(translator *t, const tree *call) {
@@ -157,7 +162,7 @@ static const builtin *find_function(translator *t, const tree *call) {
                      "%s keeps state from call to call, so it is not built in; a host can add it "
                      "as an impure function",
                      call->text);
-    if (xic_constant(t->scope, call->text))
+    if (find_constant(t->scope, call->text))
         job_fail(t->job, FJIT_ERROR_NAME, call->where,
                  "'%s' is a constant, not a function; to multiply, write '*'", call->text);
     return translate_find_builtin(t, call);
@@ -165,7 +170,7 @@ static const builtin *find_function(translator *t, const tree *call) {
 
 const value *xic_call(translator *t, const tree *call) {
     const value *hosted = translate_host_call(t, call);
-    if (hosted && hosted->shape.rank)
+    if (hosted && hosted->shape.rank && scope_function(t->scope, call->text))
         REFUSE(t, call->whole, "%s cannot take an array; pass one element, as in 'a[0]'",
                call->text);
     if (hosted)

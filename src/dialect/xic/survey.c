@@ -32,7 +32,8 @@ symbol *xic_symbol(const scope *s, const xic_variable *variable) {
     return found && found->equation && variable->origin == XIC_LOCAL ? NULL : found;
 }
 
-xic_array *xic_array_given(const xic_state *state, const tree *node) {
+/* The local array that an expression such as `a` or `c = b = a` gives, if any. */
+static xic_array *array_given(const xic_state *state, const tree *node) {
     while (xic_means(node, XIC_ASSIGN))
         node = tree_child(node, 1);
     return node->kind == TREE_NAME ? find(state, node)->array : NULL;
@@ -86,7 +87,7 @@ static void visit_assignment(surveyor *s, const tree *node) {
     xic_variable *variable = mention(s, target, XIC_LOCAL);
     variable->assigned = true;
     if (variable->first == target)
-        variable->array = xic_array_given(s->state, right);
+        variable->array = array_given(s->state, right);
 }
 
 static void visit_step(surveyor *s, const tree *node) {

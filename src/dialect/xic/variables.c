@@ -44,7 +44,8 @@ _Noreturn static void fail_unknown(const translator *t, const tree *name) {
              suggestion_text(t->job, &nearest, ""));
 }
 
-const value *xic_read_name(translator *t, const tree *name) {
+/* Of a local array, only the shape is right. */
+static const value *look_up(translator *t, const tree *name) {
     xic_variable *variable = variable_of(t, name);
     if (variable->value)
         return variable->value;
@@ -62,6 +63,12 @@ const value *xic_read_name(translator *t, const tree *name) {
     if (!outside->equation) /* whose failure counts at each place that reads it */
         variable->value = v;
     return v;
+}
+
+const value *xic_read_name(translator *t, const tree *name) {
+    const value *v = look_up(t, name);
+    xic_array *array = variable_of(t, name)->array;
+    return array ? xic_array_contents(t->b, array) : v;
 }
 
 bool xic_is_null(const translator *t, const tree *node, const value *v) {
@@ -154,13 +161,13 @@ static place open_place(translator *t, const tree *element, access wanted) {
         job_fail(t->job, FJIT_ERROR_NAME, name->where,
                  "there is no array '%s'; declare it first by its highest index, as in '%s[9]'",
                  name->text, name->text);
-    const value *whole = xic_read_name(t, name);
+    const value *whole = look_up(t, name);
     if (!whole->shape.rank && whole->type != FJIT_STRING)
         REFUSE(t, element->whole, "'%s' is %s, but only an array or a string takes a subscript",
                name->text, xic_noun(whole));
     if (wanted & ACCESS_WRITE && !variable->array)
         REFUSE(t, element->whole, "'%s' is %s, whose elements can only be read", name->text,
-               whole->shape.rank ? "an input array" : "a string");
+               whole->shape.rank ? "an array from outside" : "a string");
     return (place){whole, variable->array, ir_i64(t->b->f, 0), ir_bool(t->b->f, true)};
 }
 

@@ -26,11 +26,8 @@ static const value *translate_tree(translator *t, const tree *node) {
 
 static const value *translate_formula(translator *t, const parsed *formula) {
     const tree *statements = formula->root;
-    size_t last = statements->children.count - 1;
     t->state = xic_survey(t->scope, statements);
-    const value *result = translate_children(t, statements, 0)[last];
-    xic_array *array = xic_array_given(t->state, tree_child(statements, last));
-    return array ? xic_array_contents(t->b, array) : result;
+    return translate_children(t, statements, 0)[statements->children.count - 1];
 }
 
 static void check_array(translator *t, const value *v, span where) {

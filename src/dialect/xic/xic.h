@@ -70,11 +70,8 @@ typedef struct xic_state {
 
 xic_state *xic_survey(const scope *names, const tree *statements);
 
-/* The input, equation or host's constant that a variable starts as, if any. */
+/* The input, equation, parameter or host's constant that a variable starts as, if any. */
 symbol *xic_symbol(const scope *s, const xic_variable *variable);
-
-/* The local array that an expression such as `a` or `c = b = a` gives, if any. */
-xic_array *xic_array_given(const xic_state *state, const tree *node);
 
 bool xic_has_literal_subscripts(const tree *element);
 
@@ -103,7 +100,7 @@ scalar xic_power(builder *b, scalar base, scalar exponent);
 extern const builtin xic_builtins[];
 const value *xic_call(translator *t, const tree *call);
 
-/* NULL if the dialect has no constant of that name. */
+/* NULL if the dialect has no constant of that name, or a parameter hides it. */
 const builtin *xic_constant(const scope *s, const char *name);
 
 /* ---- xic.c ---- */
