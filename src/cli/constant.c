@@ -43,7 +43,7 @@ static bool choose_type(constant *c, const fjit_type *types, size_t count, fjit_
         seen |= 1U << types[i];
     const bool describable = c->value.rank <= 2 && !(seen & complex);
     if ((seen & (seen - 1)) == 0 && (seen != 1U << FJIT_UNKNOWN || !c->value.rank || !describable))
-        c->value.type = count ? types[0] : FJIT_F64;
+        c->value.type = types[0];
     else if (seen == numbers && (!describable || (count > LONG_ARRAY && !c->is_grid)))
         c->value.type = FJIT_F64;
     else if (describable)
@@ -58,6 +58,8 @@ static bool choose_type(constant *c, const fjit_type *types, size_t count, fjit_
 bool constant_finish(constant *c, fjit_error *error) {
     const size_t count = value_count(&c->value);
     const fjit_type *types = (const fjit_type *)buffer_slice(&c->element_types).begin;
+    if (!count)
+        return fail(error, "the array is empty");
     if (!choose_type(c, types, count, error))
         return false;
     const bool mixed = c->value.type == FJIT_MIXED;
@@ -75,14 +77,13 @@ bool constant_finish(constant *c, fjit_error *error) {
     return true;
 }
 
-void constant_copy(constant *c, const value *original) {
+bool constant_copy(constant *c, const value *original, fjit_error *error) {
     c->value = *original;
     for (size_t i = 0; i < value_count(original); i++) {
         const value scalar = value_element(original, i);
         constant_add(c, &scalar);
     }
-    fjit_error impossible; /* these elements already share an array */
-    constant_finish(c, &impossible);
+    return constant_finish(c, error);
 }
 
 constant *scope_find(const scope *s, const char *name) {

@@ -23,7 +23,7 @@ void constant_add(constant *c, const value *scalar);
 bool constant_finish(constant *c, fjit_error *error);
 
 /* These set all but the name. A file holds a .npy array, JSON, or CSV with no header. */
-void constant_copy(constant *c, const value *original);
+bool constant_copy(constant *c, const value *original, fjit_error *error);
 bool constant_from_json(constant *c, const char *text, fjit_error *error);
 bool constant_from_source(constant *c, source *input, const csv_options *form, fjit_error *error);
 

@@ -7,6 +7,13 @@
 
 /* A dialect may need the length of a long array, for a slice or a matrix. */
 static fjit_kernel *compile(const program *p, const scope *constants, fjit_error *error) {
+    for (size_t i = 0; i < scope_count(constants); i++) {
+        const constant *c = scope_at(constants, i);
+        if (!value_count(&c->value)) {
+            error_describe(error, "the array in %s is empty", c->file.name);
+            return NULL;
+        }
+    }
     buffer signature = {0};
     const bool open = scope_sign(constants, &signature, true);
     fjit_kernel *kernel = program_compile(p, buffer_text(&signature), FJIT_ENTRY_ROWS, error);

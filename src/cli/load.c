@@ -11,6 +11,9 @@ static bool from_npy(constant *c, source *input, fjit_error *error) {
     const npy_view *view = c->file.views;
     c->value = (value){.type = view->type, .rank = view->rank};
     memcpy(c->value.extents, view->extents, sizeof view->extents);
+    for (int axis = 1; axis < view->rank; axis++)
+        if (!view->extents[axis])
+            return fail(error, "the rows of %s are empty", c->file.name);
     return true;
 }
 

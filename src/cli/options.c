@@ -8,7 +8,7 @@
 
 #define DEFAULT_DIALECT "stella"
 
-enum { FOR_ALL = FOR_EVAL | FOR_RUN | FOR_EMIT, MOST_THREADS = 4096, HELP_COLUMN = 30 };
+enum { FOR_ALL = FOR_EVAL | FOR_RUN | FOR_EMIT, MOST_THREADS = 4096, HELP_COLUMN = 31 };
 
 typedef enum option_kind {
     HEADING,

@@ -4,7 +4,6 @@
 #include "cli/match.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
 static const char *dialect_of(const plan *p) {
     return p->program->given->dialect;
@@ -35,20 +34,16 @@ static void append_columns(const plan *p, fjit_error *error) {
         buffer_print(&text, "%s; --bind NAME=COLUMN gives one a name",
                      k < width ? " and more" : "");
     }
-    const char *formula = p->program->given->formula;
-    if (formula && access(formula, F_OK) == 0)
-        buffer_print(&text, "\nThe formula comes first. A file of formulas is written @%s",
-                     formula);
     error_describe(error, "%s", buffer_text(&text));
     buffer_free(&text);
 }
 
 /* ---- Binding ---- */
 
-/* In a dialect that tells S from s, the column s is not S if the formula reads s too. */
-static bool is_spoken_for(const plan *p, const column *c) {
+/* If a formula tells S from s, no loose match may decide which of them a column is. */
+static bool has_twin(const plan *p, const char *name) {
     for (size_t i = 0; i < fjit_names_count(p->data->names); i++)
-        if (fjit_same_name(dialect_of(p), fjit_names_text(p->data->names, i), c->name))
+        if (match_name(dialect_of(p), name, fjit_names_text(p->data->names, i)) == MATCH_BUT_CASE)
             return true;
     return false;
 }
@@ -62,7 +57,7 @@ static bool find_column(const plan *p, const char *name, match least, bool in_fo
     for (size_t k = 0; k < dataset_width(p->data); k++) {
         column *c = dataset_column(p->data, k);
         unsigned merit = match_name(dialect_of(p), name, c->name);
-        if (merit < least || (in_formula && merit < MATCH_SAME && is_spoken_for(p, c)))
+        if (merit < least)
             continue;
         if (merit == MATCH_SAME)
             merit += in_formula ? c->is_named_array : !strcmp(name, c->name);
@@ -140,10 +135,10 @@ static bool bind_name(plan *p, const char *name, bool required, bool *unbound, f
     const options *given = p->program->given;
     const char *header = assigned_to(p, &given->binds, name),
                *type = assigned_to(p, &given->types, name);
+    const match least = required && !has_twin(p, name) ? MATCH_WITHOUT_UNIT : MATCH_SAME;
     feed f = {.name = name};
     if (header ? !require_column(p, header, &f.source, error)
-               : !find_column(p, name, required ? MATCH_WITHOUT_UNIT : MATCH_SAME, true, &f.source,
-                              error))
+               : !find_column(p, name, least, true, &f.source, error))
         return false;
     *unbound |= required && !f.source;
     if (!f.source)

@@ -56,7 +56,7 @@ static bool compute(prompt *p, const char *formula, constant *kept, fjit_error *
     bool done = evaluate(&e, &p->program, &p->constants, error);
     if (done && kept) {
         const value found = result_value(e.results.of, 0);
-        constant_copy(kept, &found);
+        done = constant_copy(kept, &found, error);
     } else if (done) {
         evaluation_print(&e, &p->program, &out);
         done = write_whole(NULL, &out, error);
@@ -72,6 +72,7 @@ static bool assign(prompt *p, const statement *line, fjit_error *error) {
     const bool done = compute(p, formula, &kept, error);
     if (done)
         scope_put(&p->constants, line->name, &kept);
+    constant_free(&kept);
     free(formula);
     return done;
 }
@@ -100,6 +101,7 @@ static void keep_variables(prompt *p, const char *line) {
         if (!scope_find(&changed, words.items[i]) &&
             compute(p, buffer_text(&formula), &kept, &not_a_variable))
             scope_put(&changed, words.items[i], &kept);
+        constant_free(&kept);
         buffer_free(&formula);
     }
     for (size_t i = 0; i < scope_count(&changed); i++) {

@@ -150,6 +150,10 @@ static bool check_usage(const options *given, fjit_error *error) {
         has_file |= strstr(given->values.items[i], "=@") != NULL;
     if (!has_file && isatty(STDIN_FILENO))
         return fail(error, "a table is needed; for a single value, use fjit eval");
+    if (given->formula && strchr(given->formula, '.') && !access(given->formula, F_OK))
+        return fail(error,
+                    "%s is a file, but the formula comes first; a file of formulas is written @%s",
+                    given->formula, given->formula);
     if (given->keep && given->kept.count)
         return fail(error, "--keep copies every column, so it goes with no --keep-column");
     if (given->summary && (given->keep || given->kept.count))

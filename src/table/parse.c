@@ -132,7 +132,7 @@ static bool not_a_number(parser *p, const csv_column *column, slice cell) {
     else if (may_be_units(p))
         snprintf(cause, sizeof cause, "is not a number; --units-row skips a row of units");
     else
-        snprintf(cause, sizeof cause, "is not a number; --type reads a column as text");
+        snprintf(cause, sizeof cause, "is not a number; --type NAME=string reads text");
     return bad_cell(p, column, cell, cause);
 }
 
