@@ -1,0 +1,1 @@
+fjit_add_suite(linear fjit_test_support)

@@ -1,0 +1,1 @@
+fjit_add_suite(master fjit_test_support)

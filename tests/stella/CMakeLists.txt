@@ -1,0 +1,1 @@
+fjit_add_suite(stella fjit_test_support)
