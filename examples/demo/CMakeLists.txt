@@ -1,0 +1,5 @@
+add_executable(demo demo.c)
+target_link_libraries(demo PRIVATE fjit::fjit m)
+if(FJIT_BUILD_TESTS)
+  add_test(NAME example_demo COMMAND demo)
+endif()

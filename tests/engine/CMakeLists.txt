@@ -1,0 +1,2 @@
+fjit_add_suite(engine fjit_test_support)
+add_dependencies(test_engine fjit)

@@ -1,0 +1,126 @@
+/* The cache on disk is a help when it works, and never an error when it does not. */
+#include <ftw.h>
+#include <glob.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "support/support.h"
+
+static char root[] = "/tmp/fjit-cache-test-XXXXXX", directory[64];
+
+static void make_root(void) {
+    cr_assert(mkdtemp(root));
+    snprintf(directory, sizeof directory, "%s/a/b", root);
+}
+
+static int remove_one(const char *path, const struct stat *facts, int kind, struct FTW *walk) {
+    (void)facts, (void)kind, (void)walk;
+    return remove(path);
+}
+
+static void remove_root(void) {
+    nftw(root, remove_one, 8, FTW_DEPTH | FTW_PHYS);
+}
+
+TestSuite(disk_cache, .init = make_root, .fini = remove_root);
+
+typedef enum { WRONG, COMPILED, READ } outcome;
+
+/* Compiles k*x in a new engine, and says where the code came from. */
+static outcome multiply(const char *path, uint64_t bound, int k) {
+    char formula[32];
+    snprintf(formula, sizeof formula, "%d * x", k);
+    fjit_engine *engine = fjit_engine_new(
+        &(fjit_engine_options){
+            .size = sizeof(fjit_engine_options), .disk_cache = path, .disk_cache_bytes = bound},
+        NULL);
+    fjit_kernel *kernel = fjit_compile(engine, "stella", formula, "x", NULL, NULL);
+    double x = 2, result = 0;
+    fjit_run(kernel, 1, (const void *[]){&x}, (void *[]){&result}, NULL);
+    fjit_statistics s = {.size = sizeof s};
+    fjit_engine_statistics(engine, &s);
+    fjit_kernel_release(kernel);
+    fjit_engine_release(engine);
+    return result != 2 * k || s.disk_hits + s.compilations != 1 ? WRONG
+           : s.disk_hits                                        ? READ
+                                                                : COMPILED;
+}
+
+static glob_t entries(void) {
+    char pattern[96];
+    glob_t found = {0};
+    snprintf(pattern, sizeof pattern, "%s/*/*", directory);
+    glob(pattern, 0, NULL, &found);
+    return found;
+}
+
+static struct stat facts_of(const char *path) {
+    struct stat facts = {0};
+    cr_assert_eq(stat(path, &facts), 0);
+    return facts;
+}
+
+Test(disk_cache, serves_a_later_engine_and_is_private) {
+    cr_expect_eq(multiply(directory, 0, 3), COMPILED);
+    cr_expect_eq(multiply(directory, 0, 3), READ);
+    cr_expect_eq(multiply(directory, 0, 4), COMPILED);
+    cr_expect_eq(facts_of(directory).st_mode & 0777, 0700);
+    cr_expect_eq(facts_of(entries().gl_pathv[0]).st_mode & 0777, 0600);
+}
+
+Test(disk_cache, a_damaged_entry_is_rebuilt) {
+    multiply(directory, 0, 3);
+    const char *path = entries().gl_pathv[0];
+    off_t size = facts_of(path).st_size;
+    for (off_t at = 0; at < size; at += size / 7) {
+        FILE *file = fopen(path, "r+");
+        cr_assert(file && fseeko(file, at, SEEK_SET) == 0);
+        int byte = getc(file);
+        cr_assert(fseeko(file, at, SEEK_SET) == 0 && putc(byte ^ 1, file) != EOF &&
+                  fclose(file) == 0);
+        cr_expect_eq(multiply(directory, 0, 3), COMPILED, "a changed byte at %jd", (intmax_t)at);
+        cr_assert_eq(truncate(path, at), 0);
+        cr_expect_eq(multiply(directory, 0, 3), COMPILED, "cut to %jd", (intmax_t)at);
+    }
+    cr_expect_eq(multiply(directory, 0, 3), READ);
+}
+
+Test(disk_cache, what_others_could_have_written_is_not_run) {
+    multiply(directory, 0, 3);
+    char *path = entries().gl_pathv[0];
+    chmod(path, 0666);
+    cr_expect_eq(multiply(directory, 0, 3), COMPILED);
+    *strrchr(path, '/') = '\0';
+    chmod(path, 0777);
+    cr_expect_eq(multiply(directory, 0, 3), COMPILED);
+}
+
+Test(disk_cache, a_place_that_cannot_be_written_is_no_error) {
+    cr_expect_eq(multiply("/dev/null/cache", 0, 3), COMPILED);
+    cr_expect_eq(multiply("/dev/null/cache", 0, 3), COMPILED);
+}
+
+Test(disk_cache, stays_within_its_bound) {
+    multiply(directory, 0, 100);
+    uint64_t bound = 24 * (uint64_t)facts_of(entries().gl_pathv[0]).st_size, total = 0;
+    for (int k = 101; k < 160; k++)
+        cr_expect_eq(multiply(directory, bound, k), COMPILED);
+    glob_t found = entries();
+    for (size_t k = 0; k < found.gl_pathc; k++)
+        total += (uint64_t)facts_of(found.gl_pathv[k]).st_size;
+    cr_expect(total > 0 && total <= bound);
+}
+
+Test(disk_cache, processes_may_race_to_fill_it) {
+    enum { PROCESSES = 8 };
+    for (int k = 0; k < PROCESSES; k++)
+        if (fork() == 0)
+            _exit(multiply(directory, 0, 3) == WRONG);
+    for (int k = 0, status; k < PROCESSES; k++)
+        cr_expect(wait(&status) > 0 && status == 0);
+    cr_expect_eq(entries().gl_pathc, 1);
+    cr_expect_eq(multiply(directory, 0, 3), READ);
+}

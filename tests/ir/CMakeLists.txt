@@ -1,0 +1,1 @@
+fjit_add_suite(ir fjit_test_support)

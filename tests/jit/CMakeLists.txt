@@ -1,0 +1,1 @@
+fjit_add_suite(jit fjit_test_support)

@@ -1,0 +1,1 @@
+fjit_add_suite(syntax fjit_test_support)
