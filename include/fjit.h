@@ -210,7 +210,7 @@ typedef enum fjit_entry {
 typedef struct fjit_options {
     size_t size;
     const fjit_library *library;
-    const char *target;       /* "sse2", "avx2", "avx512" or "neon"; default: the host's best */
+    const char *target;       /* "sse2", "avx2", "avx512", "neon" or a CPU; default "host" */
     fjit_entry entry;         /* what is generated at once; the rest is generated on first use */
     bool fast;                /* allow fused multiply-adds and reciprocals of uniform divisors */
     bool quick;               /* compile sooner and run slower; the results are the same */
@@ -341,6 +341,42 @@ typedef struct fjit_summary {
  * FJIT_REDUCE_ flags. No column is written, and `batch->outputs` is ignored. */
 FJIT_API fjit_status fjit_reduce(fjit_kernel *kernel, const fjit_batch *batch, unsigned what,
                                  fjit_summary *summaries, fjit_error *error);
+
+/* ---- Saving and loading ---- */
+
+/* The kernel as `*size` bytes, which any later fjit on any machine can load. They hold its source,
+ * and the code of the entry points generated so far. The caller frees them with fjit_bytes_free. */
+FJIT_API void *fjit_kernel_save(fjit_kernel *kernel, size_t *size, fjit_error *error);
+FJIT_API void fjit_bytes_free(void *bytes);
+
+/* Uses the saved code if this build of fjit made it for this processor, and otherwise compiles the
+ * source. The bytes are machine code: load only what you would trust as a program. If the kernel's
+ * library had host functions, `functions` must have them all, by name and signature; nothing else
+ * is taken from it, and it may otherwise be NULL. The caller releases the kernel. */
+FJIT_API fjit_kernel *fjit_kernel_load(fjit_engine *engine, const void *bytes, size_t size,
+                                       const fjit_library *functions, fjit_error *error);
+
+/* ---- Exporting: code that runs without fjit ---- */
+
+typedef struct fjit_export_options {
+    size_t size;
+    const char *prefix; /* the symbols are PREFIX_function and PREFIX_rows; default "formula" */
+    const char *target; /* as in fjit_options, but it need not run here; default: the kernel's */
+} fjit_export_options;
+
+/* It may gain fields. */
+typedef struct fjit_export {
+    const void *object; /* an ELF object file */
+    size_t object_size;
+    const char *header;    /* its declarations, for C and C++ */
+    const char *libraries; /* what to link it with, as in "-lm" */
+} fjit_export;
+
+/* A formula that calls a host function is refused. `options` may be NULL. The caller frees the
+ * result, which does not depend on the kernel. */
+FJIT_API fjit_export *fjit_kernel_export(fjit_kernel *kernel, const fjit_export_options *options,
+                                         fjit_error *error);
+FJIT_API void fjit_export_free(fjit_export *exported);
 
 /* ---- Looking inside ---- */
 

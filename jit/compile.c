@@ -6,7 +6,11 @@
 
 static void run_lowering(job *j, void *context) {
     (void)j;
-    lower_module(context);
+    const lowering *how = context;
+    if (how->fill)
+        how->fill(how->u, how->context);
+    else
+        lower_module(how->u);
 }
 
 /* LLVM's optimising code generator takes more than linear time in a function's size. */
@@ -41,8 +45,8 @@ static fjit_status generate(const unit *u, LLVMTargetMachineRef machine, jit_out
     return out->failed ? error_out_of_memory(error) : FJIT_OK;
 }
 
-fjit_status jit_compile(const ir_module *module, const jit_settings *settings, jit_output output,
-                        buffer *out, fjit_error *error) {
+fjit_status compile_unit(const ir_module *module, const jit_settings *settings, lowering how,
+                         jit_output output, buffer *out, fjit_error *error) {
     bool optimise = worth_optimising(module, settings);
     LLVMTargetMachineRef machine = target_borrow(settings->target, optimise, error);
     if (!machine)
@@ -65,7 +69,8 @@ fjit_status jit_compile(const ir_module *module, const jit_settings *settings, j
     LLVMDisposeTargetData(layout);
     LLVMSetTarget(u.output, settings->target->triple);
 
-    fjit_status status = job_run(u.job, error, run_lowering, &u);
+    how.u = &u;
+    fjit_status status = job_run(u.job, error, run_lowering, &how);
     if (status == FJIT_OK)
         status = generate(&u, machine, output, out, error);
 
@@ -74,4 +79,9 @@ fjit_status jit_compile(const ir_module *module, const jit_settings *settings, j
     LLVMContextDispose(context);
     target_give_back(settings->target, optimise, machine);
     return status;
+}
+
+fjit_status jit_compile(const ir_module *module, const jit_settings *settings, jit_output output,
+                        buffer *out, fjit_error *error) {
+    return compile_unit(module, settings, (lowering){0}, output, out, error);
 }

@@ -10,6 +10,8 @@ static void add_attribute(const frame *at, LLVMAttributeIndex index, const char 
 
 void open_function(frame *at) {
     add_attribute(at, (LLVMAttributeIndex)LLVMAttributeFunctionIndex, "nounwind");
+    /* There are no unwind tables, so this is how debuggers and profilers find the caller. */
+    LLVMAddTargetDependentFunctionAttr(at->function, "frame-pointer", "non-leaf");
     LLVMPositionBuilderAtEnd(at->b, new_block(at, "start"));
     at->slots = LLVMBuildArrayAlloca(at->b, at->u->i64, constant_i64(at->u, 0), "slots");
 }

@@ -1,13 +1,14 @@
 /* Loads finished objects through one long-lived ORC LLJIT, each under a tracker of its own. */
-#include <elf.h>
+#include <llvm-c/Core.h>
 #include <llvm-c/LLJIT.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "jit/lower.h"
+#include "jit/symbols.h"
 #include "jit/target.h"
+#include "runtime/loop.h"
 #include "runtime/nesting.h"
 
 enum { LONGEST_SYMBOL = 256 };
@@ -26,8 +27,9 @@ struct jit_linker {
     X(rt_loop)                                                                                     \
     X(rt_allocate)                                                                                 \
     X(rt_call_nested)                                                                              \
-    X(rt_call_lanes) X(rt_context_free) X(memcpy) X(memset) X(fma) X(fmaf) X(floor) X(floorf)      \
-        X(ceil) X(ceilf) X(trunc) X(truncf) X(nearbyint) X(nearbyintf)
+    X(rt_call_lanes)                                                                               \
+    X(rt_context_free) X(memcpy) X(memset) X(fma) X(fmaf) X(floor) X(floorf) X(ceil) X(ceilf)      \
+        X(trunc) X(truncf) X(nearbyint) X(nearbyintf)
 
 static fjit_status check(LLVMErrorRef problem, fjit_error *error) {
     if (!problem)
@@ -120,27 +122,6 @@ void jit_linker_free(jit_linker *linker) {
     free(linker);
 }
 
-/* The same object may be loaded twice at once, so each load gives its entry point a new name. That
- * is found in the string table, and not among the constants, where a formula's text may lie. */
-static const char *rename_entry(buffer *object, const char *name, unsigned long long serial) {
-    char symbol[LONGEST_SYMBOL];
-    size_t size = (size_t)snprintf(symbol, sizeof symbol, "%s" SYMBOL_PLACEHOLDER, name) + 1;
-    const Elf64_Ehdr *header = (const void *)object->bytes;
-    const Elf64_Shdr *sections = (const void *)(object->bytes + header->e_shoff);
-    for (size_t k = 0; k < header->e_shnum; k++) {
-        char *found =
-            sections[k].sh_type != SHT_STRTAB
-                ? NULL
-                : memmem(object->bytes + sections[k].sh_offset, sections[k].sh_size, symbol, size);
-        if (found) {
-            snprintf(found + strlen(name), sizeof SYMBOL_PLACEHOLDER, ".%011llx",
-                     serial & 0xFFFFFFFFFFFU);
-            return found;
-        }
-    }
-    return name;
-}
-
 /* ORC keeps the names of removed symbols until it is told to drop them. */
 static void remove_code(jit_linker *linker, LLVMOrcResourceTrackerRef tracker) {
     check(LLVMOrcResourceTrackerRemove(tracker), NULL);
@@ -149,30 +130,33 @@ static void remove_code(jit_linker *linker, LLVMOrcResourceTrackerRef tracker) {
         LLVMOrcExecutionSessionGetSymbolStringPool(LLVMOrcLLJITGetExecutionSession(linker->jit)));
 }
 
-static fjit_status load(jit_linker *linker, const ir_module *module, buffer *object, jit_code *code,
-                        fjit_error *error) {
+static fjit_status load(jit_linker *linker, const ir_module *module, const buffer *object,
+                        jit_code *code, fjit_error *error) {
     for (size_t k = 0; k < module->count; k++) {
         fjit_status status = define_callees(linker, module->items[k], error);
         if (status != FJIT_OK)
             return status;
     }
-    const char *symbol = rename_entry(object, module->items[0]->name, ++linker->loads);
     LLVMOrcResourceTrackerRef tracker = LLVMOrcJITDylibCreateResourceTracker(linker->library);
-    LLVMMemoryBufferRef bytes =
-        LLVMCreateMemoryBufferWithMemoryRangeCopy(object->bytes, object->size, symbol);
+    LLVMMemoryBufferRef copy =
+        LLVMCreateMemoryBufferWithMemoryRangeCopy(object->bytes, object->size, "fjit");
+    char symbol[LONGEST_SYMBOL];
+    snprintf(symbol, sizeof symbol, "%s",
+             symbols_rename_entry((char *)LLVMGetBufferStart(copy), ++linker->loads));
     LLVMOrcExecutorAddress address = 0;
-    fjit_status status = check(LLVMOrcLLJITAddObjectFileWithRT(linker->jit, tracker, bytes), error);
+    fjit_status status = check(LLVMOrcLLJITAddObjectFileWithRT(linker->jit, tracker, copy), error);
     if (status == FJIT_OK)
         status = check(LLVMOrcLLJITLookup(linker->jit, &address, symbol), error);
     if (status == FJIT_OK)
-        *code = (jit_code){(fjit_function_pointer)address, tracker};
+        *code = (jit_code){(fjit_function_pointer)address, tracker,
+                           symbols_announce((byte_run){object->bytes, object->size}, address)};
     else
         remove_code(linker, tracker);
     return status;
 }
 
-fjit_status jit_load(jit_linker *linker, const ir_module *module, buffer *object, jit_code *code,
-                     fjit_error *error) {
+fjit_status jit_load(jit_linker *linker, const ir_module *module, const buffer *object,
+                     jit_code *code, fjit_error *error) {
     pthread_mutex_lock(&linker->lock);
     fjit_status status = load(linker, module, object, code, error);
     pthread_mutex_unlock(&linker->lock);
@@ -180,6 +164,7 @@ fjit_status jit_load(jit_linker *linker, const ir_module *module, buffer *object
 }
 
 void jit_unload(jit_linker *linker, jit_code *code) {
+    symbols_withdraw(code->names);
     pthread_mutex_lock(&linker->lock);
     remove_code(linker, code->tracker);
     pthread_mutex_unlock(&linker->lock);

@@ -111,9 +111,10 @@ static void load_captures(frame *at, LLVMValueRef environment) {
 static void emit_body(frame *at) {
     const unit *u = at->u;
     LLVMTypeRef parameters[] = {u->pointer, u->pointer, u->i64, u->i64, u->pointer, u->i64};
-    at->function =
-        LLVMAddFunction(u->output, at->scope->level == IR_ROW ? "fjit.rows" : "fjit.elements",
-                        LLVMFunctionType(u->none, parameters, COUNT_OF(parameters), false));
+    const char *name =
+        job_format(u->job, "%s.%s", at->f->name, at->scope->level == IR_ROW ? "loop" : "elements");
+    at->function = LLVMAddFunction(
+        u->output, name, LLVMFunctionType(u->none, parameters, COUNT_OF(parameters), false));
     LLVMSetLinkage(at->function, LLVMInternalLinkage);
     open_function(at);
     LLVMValueRef environment = LLVMGetParam(at->function, 1), begin = LLVMGetParam(at->function, 2);
@@ -169,6 +170,17 @@ static int64_t estimate_cost(const frame *inner, const survey *s) {
     return (int64_t)(half_cycles * 5 / 3 + (uint64_t)s->accesses * TENTHS_AN_ACCESS + 1);
 }
 
+/* The whole range at once, on this thread. */
+static void call_body(const frame *at, LLVMValueRef body, LLVMValueRef environment,
+                      LLVMValueRef extent) {
+    LLVMValueRef zero = constant_i64(at->u, 0), no_lanes = LLVMConstNull(at->u->pointer);
+    LLVMValueRef operands[] = {at->context, environment, zero, extent, no_lanes, zero};
+    fork_join fork = fork_open(at, LLVMBuildICmp(at->b, LLVMIntSGT, extent, zero, ""), LIKELY);
+    LLVMBuildCall2(at->b, LLVMGlobalGetValueType(body), body, operands, COUNT_OF(operands), "");
+    fork_turn(at, &fork);
+    fork_close(at, &fork);
+}
+
 void lower_loop(frame *at, ir_ref x) {
     unit *u = at->u;
     const ir_function *f = at->f;
@@ -213,7 +225,10 @@ void lower_loop(frame *at, ir_ref x) {
     LLVMValueRef operands[] = {
         at->context, data_global(u, &plan_bytes),       inner.function, slots, extent,
         target,      slot_address(at, slots, reduction)};
-    call_function(at, "rt_loop", u->none, operands, COUNT_OF(operands));
+    if (u->settings->spares_runtime && !plan->reduction_count && !body->allocates)
+        call_body(at, inner.function, slots, extent);
+    else
+        call_function(at, "rt_loop", u->none, operands, COUNT_OF(operands));
     check_memory(at);
     for (size_t k = 0; k < actions.count; k++) {
         const ir_node *action = ir_at(f, actions.items[k]);

@@ -145,6 +145,15 @@ void lower_region(frame *at, const ir_region *region);
 void lower_scope(frame *at);
 void lower_module(unit *u);
 
+/* jit_compile, with `fill` in place of lower_module if it is given. */
+typedef struct lowering {
+    void (*fill)(unit *u, void *context);
+    void *context;
+    unit *u;
+} lowering;
+fjit_status compile_unit(const ir_module *module, const jit_settings *settings, lowering how,
+                         jit_output output, buffer *out, fjit_error *error);
+
 /* The LLVM function of a function of the module, declared on first use. */
 LLVMValueRef module_function(const unit *u, const ir_function *f);
 

@@ -6,11 +6,20 @@
 #include <stdatomic.h>
 
 #include "base/ascii.h"
+#include "jit/cpus.h"
 
 #define X86_LINUX "x86_64-unknown-linux-gnu"
 #define ARM_LINUX "aarch64-unknown-linux-gnu"
 
-enum { SSE2, AVX2, AVX512, NEON, HOST, TARGET_COUNT };
+enum { SSE2, AVX2, AVX512, NEON, HOST, FIRST_CPU };
+
+#define CPU_ROW(name, family) {name, family},
+static const struct {
+    const char *name;
+    int family;
+} cpus[] = {JIT_CPUS(CPU_ROW)};
+
+enum { TARGET_COUNT = FIRST_CPU + COUNT_OF(cpus) };
 
 static jit_target targets[TARGET_COUNT] = {
     [SSE2] = {"sse2", X86_LINUX, "x86-64", "", 128, .is_x86 = true},
@@ -51,6 +60,14 @@ static void start(void) {
     targets[HOST].name = "host";
     targets[HOST].cpu = LLVMGetHostCPUName();
     targets[HOST].features = LLVMGetHostCPUFeatures();
+    for (size_t k = 0; k < COUNT_OF(cpus); k++) {
+        jit_target *named = &targets[FIRST_CPU + k];
+        *named = targets[cpus[k].family];
+        /* Another CPU of the family may have instructions that this one lacks. */
+        named->runs_here &=
+            ascii_same(cpus[k].name, named->cpu) || ascii_same(cpus[k].name, targets[HOST].cpu);
+        named->name = named->cpu = cpus[k].name;
+    }
 }
 
 void target_start_llvm(void) {
@@ -58,16 +75,25 @@ void target_start_llvm(void) {
     pthread_once(&once, start);
 }
 
-const jit_target *jit_target_named(job *j, const char *name) {
+const jit_target *jit_target_find(const char *name) {
     target_start_llvm();
     for (size_t k = 0; k < TARGET_COUNT; k++)
         if (ascii_same(targets[k].name, name ? name : "host"))
             return &targets[k];
+    return NULL;
+}
+
+const jit_target *jit_target_named(job *j, const char *name) {
+    const jit_target *target = jit_target_find(name);
+    if (target)
+        return target;
     const char *known = targets[0].name;
-    for (size_t k = 1; k < TARGET_COUNT; k++)
+    for (size_t k = 1; k < FIRST_CPU; k++)
         known = job_format(j, "%s, %s", known, targets[k].name);
-    job_fail(j, FJIT_ERROR_ARGUMENT, NOWHERE, "there is no target '%.80s'; choose one of %s", name,
-             known);
+    job_fail(j, FJIT_ERROR_ARGUMENT, NOWHERE,
+             "there is no target '%.80s'; choose one of %s, or a CPU such as x86-64-v3, znver3, "
+             "icelake-server or neoverse-n1",
+             name, known);
 }
 
 fjit_status target_llvm_failed(fjit_error *error, char *message) {

@@ -18,6 +18,9 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
      base/*.c syntax/*.c ir/*.c math/*.c value/*.c dialect/*.c runtime/*.c engine/*.c)
 file(GLOB jit_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/jit/*.c)
 set_source_files_properties(${jit_sources} PROPERTIES COMPILE_OPTIONS "-isystem${llvm_includedir}")
+string(MAKE_C_IDENTIFIER "fjit_${PROJECT_VERSION}_" runtime_prefix)
+set_source_files_properties(${PROJECT_SOURCE_DIR}/jit/export.c PROPERTIES
+                            COMPILE_DEFINITIONS FJIT_RUNTIME_PREFIX="${runtime_prefix}")
 
 # The library with its internals in reach, for the tests.
 add_library(fjit_core STATIC ${core_sources} ${jit_sources} $<TARGET_OBJECTS:fjit_number>)

@@ -11,6 +11,12 @@ typedef struct buffer {
     bool failed;
 } buffer;
 
+/* Bytes that belong to someone else. */
+typedef struct byte_run {
+    const void *start;
+    size_t size;
+} byte_run;
+
 void buffer_add(buffer *b, const void *bytes, size_t size);
 void buffer_add_text(buffer *b, const char *text);
 PRINTF_LIKE(2, 3) void buffer_print(buffer *b, const char *format, ...);

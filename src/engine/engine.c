@@ -102,7 +102,7 @@ static fjit_kernel *obtain(fjit_engine *engine, buffer key, fjit_entry entry, fj
     return kernel;
 }
 
-static fjit_kernel *compile(fjit_engine *engine, recipe *r, const char *signature,
+fjit_kernel *engine_compile(fjit_engine *engine, recipe *r, const char *signature,
                             fjit_error *error) {
     if (!engine) {
         error_set(error, FJIT_ERROR_ARGUMENT, NOWHERE, "the engine is NULL");
@@ -127,7 +127,7 @@ fjit_kernel *fjit_compile(fjit_engine *engine, const char *dialect, const char *
     recipe r;
     fjit_equation only = {.formula = formula};
     return recipe_start(&r, dialect, 1, &only, false, options, error) == FJIT_OK
-               ? compile(engine, &r, signature, error)
+               ? engine_compile(engine, &r, signature, error)
                : NULL;
 }
 
@@ -136,6 +136,6 @@ fjit_kernel *fjit_compile_system(fjit_engine *engine, const char *dialect, size_
                                  const fjit_options *options, fjit_error *error) {
     recipe r;
     return recipe_start(&r, dialect, count, equations, true, options, error) == FJIT_OK
-               ? compile(engine, &r, signature, error)
+               ? engine_compile(engine, &r, signature, error)
                : NULL;
 }

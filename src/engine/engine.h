@@ -24,7 +24,7 @@ struct fjit_engine {
 /* An entry point that is ready to run. */
 typedef struct compiled_entry {
     jit_code code;
-    size_t code_bytes;
+    buffer object; /* what `code` was loaded from */
     fault_sites sites;
     bool writes_in_place;
     const ir_program *program; /* in place of code, if the engine interprets */
@@ -43,7 +43,16 @@ struct fjit_kernel {
     _Atomic(compiled_entry *) entries[ENTRY_VARIANTS];
 };
 
+/* Object code, and all that it was generated from. */
+typedef struct keyed_object {
+    byte_run key, object;
+} keyed_object;
+
 void engine_drop_reference(fjit_engine *engine);
+
+/* fjit_compile, from a recipe that has been checked. */
+fjit_kernel *engine_compile(fjit_engine *engine, recipe *r, const char *signature,
+                            fjit_error *error);
 
 /* Takes over `key`. */
 fjit_kernel *kernel_new(fjit_engine *engine, buffer key, fjit_error *error);
@@ -54,5 +63,9 @@ fjit_status kernel_describe(fjit_kernel *kernel, fjit_error *error);
 /* Likewise, and compiles the entry point unless that has been done. */
 fjit_status kernel_entry(fjit_kernel *kernel, entry_request request, const compiled_entry **entry,
                          fjit_error *error);
+
+/* Likewise, but takes the saved code if its key is right. */
+fjit_status kernel_restore_entry(fjit_kernel *kernel, entry_request request,
+                                 const keyed_object *saved, fjit_error *error);
 
 #endif

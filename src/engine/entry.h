@@ -28,6 +28,12 @@ static inline size_t entry_variant(entry_request request) {
     return 2 * form + request.strided;
 }
 
+static inline entry_request entry_request_of(size_t variant) {
+    unsigned form = (unsigned)variant / 2;
+    return form >= 2 ? (entry_request){ENTRY_REDUCE, variant % 2, form - 2}
+                     : (entry_request){form ? ENTRY_FUNCTION : ENTRY_ROWS, variant % 2, 0};
+}
+
 /* An entry point over rows takes these, then three for each input and then for each output. */
 enum { ARGUMENT_ROWS, ARGUMENT_FIRST_FAULT, ARGUMENT_PORTS };
 enum { PORT_ADDRESS, PORT_STRIDE, PORT_FAULTS, ARGUMENTS_A_PORT };

@@ -30,7 +30,8 @@ fjit_kernel *fjit_kernel_retain(fjit_kernel *kernel) {
 static void free_entry(fjit_engine *engine, compiled_entry *entry) {
     if (entry->code.entry)
         jit_unload(engine->linker, &entry->code);
-    engine->code_bytes -= entry->code_bytes;
+    engine->code_bytes -= entry->object.size;
+    buffer_free(&entry->object);
     arena_free(&entry->program_memory);
 }
 
@@ -54,6 +55,7 @@ typedef struct compilation {
     fjit_kernel *kernel;
     entry_request request;
     bool generates;
+    const keyed_object *saved;
     compiled_entry *entry;
 } compilation;
 
@@ -121,7 +123,8 @@ static void build(job *j, void *context) {
         c->entry->program_memory = j->memory;
         j->memory = (arena){0};
     } else {
-        j->status = pipeline_load(kernel->engine, &built->module, &settings, c->entry, j->error);
+        j->status =
+            pipeline_load(kernel->engine, &built->module, &settings, c->saved, c->entry, j->error);
     }
 }
 
@@ -132,14 +135,15 @@ static uint64_t nanoseconds(void) {
 }
 
 static fjit_status compile_once(fjit_kernel *kernel, entry_request request, bool generates,
-                                fjit_error *error) {
+                                const keyed_object *saved, fjit_error *error) {
     _Atomic(compiled_entry *) *slot = &kernel->entries[entry_variant(request)];
     fjit_status status = FJIT_OK;
     fork_gate_enter();
     pthread_mutex_lock(&kernel->lock);
     if (generates ? !*slot : !kernel->described) {
         uint64_t start = nanoseconds();
-        compilation c = {.kernel = kernel, .request = request, .generates = generates};
+        compilation c = {
+            .kernel = kernel, .request = request, .generates = generates, .saved = saved};
         status = job_run(&c.job, error, build, &c);
         job_free(&c.job);
         if (status == FJIT_OK && generates)
@@ -154,15 +158,20 @@ static fjit_status compile_once(fjit_kernel *kernel, entry_request request, bool
 fjit_status kernel_describe(fjit_kernel *kernel, fjit_error *error) {
     return kernel->described
                ? FJIT_OK
-               : compile_once(kernel, (entry_request){.kind = ENTRY_ROWS}, false, error);
+               : compile_once(kernel, (entry_request){.kind = ENTRY_ROWS}, false, NULL, error);
 }
 
 fjit_status kernel_entry(fjit_kernel *kernel, entry_request request, const compiled_entry **entry,
                          fjit_error *error) {
     _Atomic(compiled_entry *) *slot = &kernel->entries[entry_variant(request)];
-    fjit_status status = *slot ? FJIT_OK : compile_once(kernel, request, true, error);
+    fjit_status status = *slot ? FJIT_OK : compile_once(kernel, request, true, NULL, error);
     *entry = *slot;
     return status;
+}
+
+fjit_status kernel_restore_entry(fjit_kernel *kernel, entry_request request,
+                                 const keyed_object *saved, fjit_error *error) {
+    return compile_once(kernel, request, true, saved, error);
 }
 
 fjit_function_pointer fjit_function(fjit_kernel *kernel, fjit_error *error) {
