@@ -86,6 +86,9 @@ LLVMValueRef value_of_copy(const frame *at, ir_ref x, unsigned copy) {
     ir_op op = (ir_op)ir_at(at->f, x)->op;
     if (op == IR_CONSTANT || op == IR_DATA)
         return splat(at, uniform_value(at, x), at->width);
+    /* Made where it is used, which is often only a cold branch: loads and stores do without. */
+    if (op == IR_INDEX && at->width > 1 && ir_level_of(at->f, x) == at->scope->level)
+        return ramp(at, at->position, copy * at->width, at->width, 1);
     return lowered_node(at, x)->value.copy[copy];
 }
 

@@ -58,9 +58,7 @@ static LLVMValueRef lower_copy(const frame *at, const ir_node *node, unsigned co
         return at->arguments
                    ? load_slot(at, at->arguments, node->immediate.bits, (ir_type)node->type, 1)
                    : LLVMGetParam(at->function, (unsigned)node->immediate.bits);
-    case IR_INDEX:
-        return at->width > 1 ? ramp(at, at->position, copy * at->width, at->width, 1)
-                             : at->position;
+    case IR_INDEX: return at->position; /* for vectors, see value_of_copy */
     case IR_LOOKUP: return lower_lookup(at, node, copy);
     case IR_RESULT:
         return lowered_node(at, node->operands[0])->results[node->immediate.field.index].copy[copy];

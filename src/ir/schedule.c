@@ -45,6 +45,7 @@ static void place_needs(scheduler *s, ir_ref x) {
     const ir_node *node = ir_at(s->f, x);
     ir_placement *p = &s->placements[x];
     p->region->cost += ir_cost(node);
+    p->region->reads_memory |= node->op == IR_LOAD || node->op == IR_LOOP || node->op == IR_CALL;
     if (node->op == IR_SELECT) {
         uint64_t worth = is_member(s, node->operands[0]) ? WORTH_A_BRANCH : WORTH_A_UNIFORM_BRANCH;
         p->arms[0] = new_arm(s, p->region, worth);
@@ -74,6 +75,19 @@ static void add_to_region(const scheduler *s, ir_ref x) {
     LIST_ADD(s->f->job, p->region->members, x);
 }
 
+typedef enum phase { COMPUTING, STORING, REPORTING } phase;
+
+/* Stores follow all reading, since an output may be an input. A cold call that gives nothing comes
+ * later still if it can, so that no value has to be spilled to outlive it. */
+static phase phase_of(const scheduler *s, ir_ref x) {
+    const ir_node *node = ir_at(s->f, x);
+    const ir_region *arguments = s->placements[x].arms[0];
+    if (node->op == IR_CALL && node->immediate.callee->flags & IR_CALLEE_COLD &&
+        !*node->immediate.callee->results && !(arguments && arguments->reads_memory))
+        return REPORTING;
+    return node->op == IR_STORE ? STORING : COMPUTING;
+}
+
 const ir_region *ir_schedule(const ir_function *f, const ir_scope *scope,
                              ir_placement *placements) {
     scheduler s = {f, scope, placements, {0}};
@@ -85,13 +99,14 @@ const ir_region *ir_schedule(const ir_function *f, const ir_scope *scope,
         note_use(&s, scope->roots.items[k], top);
     for (size_t k = members.count; k-- > 0;)
         place_needs(&s, members.items[k]);
-    for (size_t k = s.regions.count; k-- > 0;)
-        s.regions.items[k]->parent->cost += s.regions.items[k]->cost;
-
-    /* Stores go last, since an output may be an input. */
-    for (int stores = 0; stores <= 1; stores++)
+    for (size_t k = s.regions.count; k-- > 0;) {
+        const ir_region *arm = s.regions.items[k];
+        arm->parent->cost += arm->cost;
+        arm->parent->reads_memory |= arm->reads_memory;
+    }
+    for (phase now = COMPUTING; now <= REPORTING; now++)
         for (size_t k = 0; k < members.count; k++)
-            if ((ir_at(f, members.items[k])->op == IR_STORE) == stores)
+            if (phase_of(&s, members.items[k]) == now)
                 add_to_region(&s, members.items[k]);
     return top;
 }

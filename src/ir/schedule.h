@@ -10,6 +10,7 @@ typedef struct ir_region {
     struct ir_region *parent;
     unsigned depth;
     uint64_t cost, worth; /* it is a branch if it costs at least its worth */
+    bool reads_memory;
 } ir_region;
 
 /* For a select, the regions of its two values; for a guarded call, that of its arguments first.
