@@ -9,6 +9,7 @@ typedef struct stage {
 
 typedef struct fuser {
     ir_copier copier;
+    const bool *hot;
     uint32_t *first_action; /* for each old loop, where its actions start in the new one */
 } fuser;
 
@@ -18,6 +19,25 @@ static bool is_element_loop(const ir_function *f, const ir_node *node) {
 
 static bool can_share(const ir_node *a, const ir_node *b) {
     return a->indices == b->indices && a->operands[IR_LOOP_EXTENT] == b->operands[IR_LOOP_EXTENT];
+}
+
+/* The nodes that are evaluated even if no `rare` holds. A loop that is not one must not join one.
+ */
+static const bool *find_hot(const ir_function *f, const bool *live) {
+    bool *hot = JOB_NEW(f->job, bool, f->nodes.count);
+    for (size_t k = 0; k < f->results.count; k++)
+        hot[f->results.items[k]] = true;
+    for (size_t k = 0; k < f->effects.count; k++)
+        hot[f->effects.items[k]] = true;
+    for (ir_ref x = (ir_ref)f->nodes.count - 1; x > 0; x--) {
+        const ir_node *node = ir_at(f, x);
+        for (uint32_t k = 0; live[x] && k < node->count; k++) {
+            ir_ref operand = node->operands[k];
+            bool hoisted = ir_level_of(f, x) == IR_ROW && ir_level_of(f, operand) == IR_UNIFORM;
+            hot[operand] |= hoisted || (hot[x] && !(node->op == IR_RARE && k == 1));
+        }
+    }
+    return hot;
 }
 
 static void fuse_loops(fuser *u, ir_refs loops) {
@@ -30,7 +50,8 @@ static void fuse_loops(fuser *u, ir_refs loops) {
         ir_refs group = {0}, actions = {0};
         for (size_t k = first; k < loops.count && actions.count < MOST_ACTIONS; k++) {
             const ir_node *loop = ir_at(c->from, loops.items[k]);
-            if (c->copies[loops.items[k]] || !can_share(leader, loop))
+            if (c->copies[loops.items[k]] || !can_share(leader, loop) ||
+                u->hot[loops.items[k]] != u->hot[loops.items[first]])
                 continue;
             LIST_ADD(c->to->job, group, loops.items[k]);
             u->first_action[loops.items[k]] = (uint32_t)actions.count;
@@ -85,7 +106,7 @@ void ir_fuse(ir_function *f) {
             LIST_ADD(f->job, own->nodes, x);
         }
     }
-    fuser u = {ir_copier_start(f), JOB_NEW(f->job, uint32_t, f->nodes.count)};
+    fuser u = {ir_copier_start(f), find_hot(f, live), JOB_NEW(f->job, uint32_t, f->nodes.count)};
     for (size_t k = 0; k <= loop_count; k++) {
         copy_nodes(&u, stages[k].nodes);
         fuse_loops(&u, stages[k].loops);
