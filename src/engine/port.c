@@ -43,7 +43,7 @@ const value *port_read(builder *b, const fjit_port *port, place from) {
             items[k] = scalar_from_bits(b, port->element_types[k], items[k].x);
     }
     value *v = job_copy(b->job, value_from_items(b, &s, items), sizeof *v);
-    if (port->rank && port->type != FJIT_MIXED)
+    if (port->rank && port->type == v->type)
         v->address = address_of(b, port, from);
     return v;
 }
