@@ -1,4 +1,5 @@
 /* Long and open arrays, large grids, and CROSSES. */
+#include "base/buffer.h"
 #include "invest/rows.h"
 
 enum { SIDE = 1000, LONG = 5000 };
@@ -84,6 +85,26 @@ Test(arrays, a_range_is_a_view_of_a_large_grid) {
     expect_rows("SUM(A1:B2)", open, INPUTS(MATRIX(SIDE, SIDE, cells)), "2002.0");
     expect_rows("C1", open, INPUTS(MATRIX(2, 2, cells)), "#REF!");
     expect_rows("SUM(A1:ZZZ99999999999999999999)", open, INPUTS(MATRIX(2, 2, cells)), "#REF!");
+}
+
+Test(arrays, a_mixed_grid_keeps_the_types_of_its_cells) {
+    static fjit_scalar cells[LONG][3] = {{{.string = "n"}, {.string = "price"}}};
+    buffer signature = {0};
+    buffer_add_text(&signature, "uniform grid cells: [[string, string, unknown]");
+    for (int row = 1; row < LONG; row++) {
+        buffer_print(&signature, ", [i64, f64, %s]", row % 2 ? "i64" : "f64");
+        cells[row][0].i64 = row;
+        cells[row][1].f64 = row / 2.0;
+        cells[row][2] = row % 2 ? cells[row][0] : cells[row][1];
+    }
+    buffer_add_text(&signature, "]");
+    expect_rows("SUM(B2:B5000)", signature.bytes, INPUTS(cells), "6248750.0");
+    expect_rows("SUM(B1:B5000)", signature.bytes, INPUTS(cells), "6248750.0");
+    expect_rows("MAX(A2:C5000)", signature.bytes, INPUTS(cells), "4999.0");
+    expect_rows("INDEX(A2:A5000, A4, 1)", signature.bytes, INPUTS(cells), "3");
+    expect_rows("A1:B2", signature.bytes, INPUTS(cells), "{{\"n\", \"price\"}, {1, 0.5}}");
+    expect_rows("SUM(C1:C2)", signature.bytes, INPUTS(cells), "#N/A");
+    buffer_free(&signature);
 }
 
 Test(arrays, crosses_per_row) {

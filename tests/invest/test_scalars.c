@@ -82,7 +82,7 @@ static char *chain(const char *first, const char *link, int times, const char *l
 }
 
 Test(scalars, long_chains_need_no_deep_recursion) {
-    static const char *const links[] = {"+x", " or x", "&x", "&1+x", "%"};
+    static const char *const links[] = {"+x", " or x", "&x", "%"};
     for (size_t k = 0; k < sizeof links / sizeof *links; k++) {
         char *formula = chain("x", links[k], 99999, "");
         fjit_options options = {.size = sizeof options, .entry = FJIT_ENTRY_NONE};

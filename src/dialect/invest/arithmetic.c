@@ -42,7 +42,10 @@ const value *invest_product(const invest_call *c) {
                "a matrix product needs as many columns on the left as rows on the right, but has "
                "%s and %s; to multiply element by element, write MOP(\"*\", M, N)",
                invest_describe(b, left), invest_describe(b, right));
-    return invest_checked(c, linear_product(b, left, right, c->tree->where));
+    const value *product = linear_product(b, left, right, c->tree->where);
+    if (ir_is(b->f, product->count, 1))
+        invest_note_same_count(invest_checks_of(c->t), left, right);
+    return invest_checked(c, product);
 }
 
 const value *invest_multiply(const invest_call *c) {

@@ -95,6 +95,22 @@ const value *invest_require_finite(invest_checks *checks, const value *v, fault_
     return v;
 }
 
+static ir_ref oldest_equal_count(const invest_checks *checks, ir_ref count) {
+    for (const ir_ref *older;
+         (older = map_find_bytes(&checks->equal_counts, &count, sizeof count));)
+        count = *older;
+    return count;
+}
+
+void invest_note_same_count(invest_checks *checks, const value *first, const value *second) {
+    ir_ref x = oldest_equal_count(checks, first->count);
+    ir_ref y = oldest_equal_count(checks, second->count);
+    if (x == y)
+        return;
+    ir_ref *pair = job_copy(checks->b->job, (ir_ref[]){x < y ? y : x, x < y ? x : y}, 2 * sizeof x);
+    map_put_bytes(checks->b->job, &checks->equal_counts, pair, sizeof x, pair + 1);
+}
+
 /* The operands of a node whose infinities and NaNs it is sure to pass on. Returns how many. */
 static size_t passed_on(const ir_function *f, witness w, witness sources[2]) {
     const ir_node *node = ir_at(f, w.x);
@@ -170,15 +186,17 @@ const value *invest_check_overflow(invest_checks *checks, const value *v, span w
 
 /* ---- Condensing them ---- */
 
-static bool contains(const map *set, witness w) {
+static bool contains(const invest_checks *checks, const map *set, witness w) {
+    w.count = oldest_equal_count(checks, w.count);
     return map_find_bytes(set, &w, sizeof w);
 }
 
 /* False if it was there already. */
-static bool insert(job *j, map *set, witness w) {
-    if (contains(set, w))
+static bool insert(const invest_checks *checks, map *set, witness w) {
+    if (contains(checks, set, w))
         return false;
-    map_put_bytes(j, set, job_copy(j, &w, sizeof w), sizeof w, set);
+    w.count = oldest_equal_count(checks, w.count);
+    map_put_bytes(checks->b->job, set, job_copy(checks->b->job, &w, sizeof w), sizeof w, set);
     return true;
 }
 
@@ -195,7 +213,7 @@ static check_list checks_within(const invest_checks *checks, ir_ref failed) {
         ir_ref condition = pending.items[next];
         const check *made = find_check(checks, condition);
         const ir_node *node = ir_at(checks->b->f, condition);
-        if (!insert(j, &seen, (witness){condition, 0}))
+        if (!insert(checks, &seen, (witness){condition, 0}))
             continue;
         if (made || node->op != IR_OR)
             LIST_ADD(j, found, made ? *made : (check){.condition = condition});
@@ -206,7 +224,8 @@ static check_list checks_within(const invest_checks *checks, ir_ref failed) {
 }
 
 /* Every float that would pass an infinity or NaN on to one of `tested`. */
-static map upstream_of(builder *b, witnesses tested) {
+static map upstream_of(const invest_checks *checks, witnesses tested) {
+    const builder *b = checks->b;
     map upstream = {0};
     witnesses pending = {0};
     for (size_t next = 0; next < tested.count + pending.count; next++) {
@@ -214,7 +233,7 @@ static map upstream_of(builder *b, witnesses tested) {
         witness w = next < tested.count ? tested.items[next] : pending.items[next - tested.count];
         size_t count = passed_on(b->f, w, sources);
         for (size_t k = 0; k < count; k++)
-            if (insert(b->job, &upstream, sources[k]))
+            if (insert(checks, &upstream, sources[k]))
                 LIST_ADD(b->job, pending, sources[k]);
     }
     return upstream;
@@ -227,18 +246,21 @@ void invest_condense(invest_checks *checks) {
     for (const check *c = all.items; c < all.items + all.count; c++)
         for (size_t k = 0; c->exact && k < c->witnesses.count; k++)
             LIST_ADD(b->job, tested, c->witnesses.items[k]);
-    map covered = upstream_of(b, tested);
+    map covered = upstream_of(checks, tested);
     for (size_t k = 0; k < tested.count; k++)
-        if (insert(b->job, &covered, tested.items[k]))
+        if (insert(checks, &covered, tested.items[k]))
             LIST_ADD(b->job, needed, tested.items[k]);
 
     ir_ref failed = ir_bool(b->f, false);
     for (ir_level level = IR_UNIFORM; level < IR_LEVEL_COUNT; level++)
         for (const check *c = all.items; c < all.items + all.count; c++)
             if (ir_level_of(b->f, c->condition) == level &&
-                !(c->witnesses.count && contains(&covered, c->witnesses.items[0])))
+                !(c->witnesses.count && contains(checks, &covered, c->witnesses.items[0])))
                 failed = ir_or(b->f, failed, c->condition);
     b->failure.failed = ir_or(b->f, failed, any_not_finite(b, needed));
+    /* The code may need loops of its own, which should run only if it is wanted. */
+    if (ir_level_of(b->f, b->failure.failed) == IR_UNIFORM)
+        b->failure.code = ir_rare(b->f, b->failure.failed, b->failure.code, ir_i64(b->f, 0));
 }
 
 /* ---- Checks on the elements of long arrays ---- */

@@ -11,7 +11,8 @@
 /* All zero but for `b`, at first. */
 typedef struct invest_checks {
     builder *b;
-    map made; /* from a condition to what is known about it */
+    map made;         /* from a condition to what is known about it */
+    map equal_counts; /* from an array's count to an older one that it has to equal */
     struct {
         ir_ref result, failed_before, failed_after;
         size_t site;
@@ -20,6 +21,9 @@ typedef struct invest_checks {
 
 /* As builder_fail_if. If given, `witness` is a float that is not finite where `condition` holds. */
 void invest_fail_if(invest_checks *checks, ir_ref condition, ir_ref witness, fault_site site);
+
+/* Notes that a check has failed the rows in which two arrays differ in their counts. */
+void invest_note_same_count(invest_checks *checks, const value *first, const value *second);
 
 /* A bool: some float in `v` is infinite or NaN. */
 ir_ref invest_is_not_finite(builder *b, const value *v);

@@ -24,6 +24,14 @@ static scalar choose_element(builder *b, const scalar *candidates, const void *c
     return chosen;
 }
 
+static void require_known_if(const invest_call *c, ir_ref selected, const invest_operand *operand) {
+    const value *v = operand->value;
+    bool only_if_not_finite = !v->shape.rank && v->type == FJIT_F64 && !v->unknown;
+    invest_fail_if(invest_checks_of(c->t), ir_and(c->b->f, selected, operand->unknown),
+                   only_if_not_finite ? v->items[0].x : 0,
+                   (fault_site){FJIT_FAULT_UNKNOWN, operand->where, "this is unknown"});
+}
+
 /* The candidate whose bool in `selected` is true. */
 static const value *choose_among(const invest_call *c, size_t count,
                                  const invest_operand *candidates, const ir_ref *selected) {
@@ -31,8 +39,7 @@ static const value *choose_among(const invest_call *c, size_t count,
     choice among = {c, 0, JOB_NEW(b->job, ir_ref, count)};
     const value **values = JOB_NEW(b->job, const value *, count);
     for (size_t k = 0; k < count; k++) {
-        invest_fail_if(invest_checks_of(c->t), ir_and(b->f, selected[k], candidates[k].unknown), 0,
-                       (fault_site){FJIT_FAULT_UNKNOWN, candidates[k].where, "this is unknown"});
+        require_known_if(c, selected[k], &candidates[k]);
         if (candidates[k].value->type == FJIT_UNKNOWN ||
             (is_settled(c, 0) && ir_is(b->f, selected[k], false)))
             continue;

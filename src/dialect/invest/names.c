@@ -62,7 +62,13 @@ static const value *view_cells(builder *b, const value *grid, invest_cell first,
     /* A row that fails still runs its loops, so a vast range outside an open grid is made empty. */
     if (extents[0] > MOST_CELLS_READ_IN_VAIN / extents[1])
         s.extents[0] = ir_select(f, is_outside(f, grid, last), ir_i64(f, 0), s.extents[0]);
-    return value_view(b, grid, &s, offset, strides);
+    const value *view = value_view(b, grid, &s, offset, strides);
+    /* A long range of one type, such as a column under a heading, is looped over where it lies. */
+    if (grid->type == FJIT_MIXED && grid->address && view->type != FJIT_MIXED &&
+        ir_types[scalar_types[view->type].stored_as].bytes == sizeof(fjit_scalar))
+        return value_view(b, value_in_memory(b, view->type, &grid->shape, grid->address), &s,
+                          offset, strides);
+    return view;
 }
 
 static void order(int64_t *low, int64_t *high) {

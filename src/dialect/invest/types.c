@@ -45,6 +45,7 @@ void invest_match_shapes(const invest_call *c, size_t count, const value **value
             REFUSE(c->t, c->tree->where, "'%s' needs values of one shape here, but has %s and %s",
                    c->name, invest_describe(b, model), invest_describe(b, values[k]));
         invest_fail_call_if(c, differ, 0, FJIT_FAULT_VALUE, "the arrays differ in shape");
+        invest_note_same_count(invest_checks_of(c->t), model, values[k]);
         model = ir_is_constant(b->f, model->count) ? model : values[k];
     }
 }
