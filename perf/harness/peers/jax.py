@@ -1,0 +1,33 @@
+"""JAX on the CPU in double precision, with its inputs on the device and its output donated."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+
+from harness.settings import Settings
+from harness.timing import Run, repeating
+from harness.workload import Problem
+
+config: Any = jax.config
+config.update("jax_cpu_enable_async_dispatch", False)
+
+
+def rows(problem: Problem, _settings: Settings) -> Iterator[Run]:
+    formula = problem.workload.function(jnp)
+    inputs = [jax.device_put(array) for array in problem.inputs]
+
+    def bind(fast_math: bool) -> Run:
+        out = jnp.zeros(problem.rows)
+        function = jax.jit(lambda _, *values: formula(*values), donate_argnums=0, keep_unused=True)
+        compiled = function.lower(out, *inputs).compile({"xla_cpu_enable_fast_math": fast_math})
+
+        def call() -> object:
+            nonlocal out
+            out = compiled(out, *inputs).block_until_ready()
+            return out
+
+        return repeating(call)
+
+    yield from map(bind, (False, True))
