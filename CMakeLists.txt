@@ -25,9 +25,11 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # The folder and the interpreter must round as generated code does, so nothing is fused.
 add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-ffp-contract=off>")
+add_compile_options($<$<CONFIG:>:-O2>) # inside a project that has chosen no kind of build
 add_compile_definitions(_GNU_SOURCE)
 set(CMAKE_COMPILE_WARNING_AS_ERROR ${FJIT_WERROR})
 
+include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
@@ -50,3 +52,7 @@ foreach(part IN ITEMS EXAMPLES TESTS PERF)
     add_subdirectory(${directory})
   endif()
 endforeach()
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/package.cmake)
+endif()

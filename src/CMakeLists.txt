@@ -18,9 +18,9 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
      base/*.c syntax/*.c ir/*.c math/*.c value/*.c dialect/*.c runtime/*.c engine/*.c)
 file(GLOB jit_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/jit/*.c)
 set_source_files_properties(${jit_sources} PROPERTIES COMPILE_OPTIONS "-isystem${llvm_includedir}")
-string(MAKE_C_IDENTIFIER "fjit_${PROJECT_VERSION}_" runtime_prefix)
+include(${PROJECT_SOURCE_DIR}/cmake/runtime.cmake)
 set_source_files_properties(${PROJECT_SOURCE_DIR}/jit/export.c PROPERTIES
-                            COMPILE_DEFINITIONS FJIT_RUNTIME_PREFIX="${runtime_prefix}")
+                            COMPILE_DEFINITIONS FJIT_RUNTIME_PREFIX="${fjit_runtime_prefix}")
 
 # The library with its internals in reach, for the tests.
 add_library(fjit_core STATIC ${core_sources} ${jit_sources} $<TARGET_OBJECTS:fjit_number>)
@@ -37,6 +37,35 @@ target_link_options(fjit PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_
 set_target_properties(fjit PROPERTIES VERSION ${PROJECT_VERSION}
                                       SOVERSION ${PROJECT_VERSION_MAJOR})
 
+# The static library is one object, in which only the public names are still global.
+set(whole ${CMAKE_CURRENT_BINARY_DIR}/fjit.o)
+add_custom_command(OUTPUT ${whole} DEPENDS fjit_core
+                   COMMAND ${CMAKE_LINKER} -r --force-group-allocation -o ${whole}
+                           --whole-archive $<TARGET_FILE:fjit_core>
+                   COMMAND ${CMAKE_OBJCOPY} --localize-hidden --wildcard
+                           --keep-global-symbol=fjit_* ${whole}
+                   VERBATIM)
+add_library(fjit_static STATIC ${whole})
+add_library(fjit::static ALIAS fjit_static)
+target_include_directories(fjit_static PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+file(REAL_PATH ${llvm_libfiles} llvm_library)
+set(runtime_libraries ${sleef_LINK_LIBRARIES} stdc++ pthread ${CMAKE_DL_LIBS} m)
+set(static_libraries ${llvm_library} ${runtime_libraries})
+target_link_libraries(fjit_static INTERFACE ${static_libraries})
+set_target_properties(fjit_static PROPERTIES OUTPUT_NAME fjit EXPORT_NAME static LINKER_LANGUAGE C
+                                             ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+list(JOIN fjit_runtime_base "|" base_names)
+set(runtime_pattern "\\.dir/(runtime/[^/]*|base/(${base_names})\\.c\\.o)$")
+add_library(fjit_runtime_parts STATIC $<TARGET_OBJECTS:fjit_number>
+            $<FILTER:$<TARGET_OBJECTS:fjit_core>,INCLUDE,${runtime_pattern}>)
+add_dependencies(fjit_runtime_parts fjit_core)
+fjit_add_runtime(fjit_runtime_parts)
+add_library(fjit_runtime INTERFACE)
+add_library(fjit::runtime ALIAS fjit_runtime)
+add_dependencies(fjit_runtime fjit_runtime_archive)
+target_link_libraries(fjit_runtime INTERFACE ${fjit_runtime_archive} ${runtime_libraries})
+
 if(FJIT_BUILD_COMMAND)
   foreach(client IN ITEMS table cli)
     if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${client}/CMakeLists.txt)
@@ -44,3 +73,5 @@ if(FJIT_BUILD_COMMAND)
     endif()
   endforeach()
 endif()
+
+include(${PROJECT_SOURCE_DIR}/cmake/install.cmake)

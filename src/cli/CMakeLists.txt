@@ -9,7 +9,6 @@ file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FUL
 set_target_properties(fjit_command PROPERTIES OUTPUT_NAME fjit
                                               INSTALL_RPATH "$ORIGIN/${to_libraries}")
 
-install(TARGETS fjit_command)
 install(FILES fjit.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
         RENAME fjit)

@@ -69,7 +69,8 @@ static const option table[] = {
     {FOR_RUN, FLAG, AT(summary), "--summary", "", "Only the statistics of each result"},
     {FOR_RUN, FLAG, AT(raw_text), "--raw-text", "", "No apostrophe before text such as =A1"},
     {FOR_RUN, FLAG, AT(quiet), "--quiet", "", "No notes and no progress"},
-    {FOR_EMIT, CHOICE, AT(form), "--as", "ir|llvm|asm", "fjit's IR, LLVM's, or assembly"},
+    {FOR_EMIT, CHOICE, AT(form), "--as", "ir|llvm|asm|object", "fjit's IR, LLVM's, assembly, or an object and header"},
+    {FOR_EMIT, TEXT, AT(prefix), "--prefix", "NAME", "Export NAME_function and NAME_rows; formula by default"},
     {FOR_EMIT, TEXT, AT(signature), "--signature", "TEXT", "The inputs, as \"t, uniform k, n: i64\""},
     {FOR_EMIT, FLAG, AT(function), "--function", "", "The scalar function, not the row loop"},
 
@@ -78,7 +79,7 @@ static const option table[] = {
     {FOR_ALL, FLAG, AT(fast), "--fast", "", "Allow fused multiply-adds and reciprocals"},
     {FOR_ALL, FLAG, AT(quick), "--quick", "", "Compile sooner and run slower, to the same results"},
     {FOR_ALL, FLAG, AT(single), "--f32", "", "Compute in single precision"},
-    {FOR_ALL, TEXT, AT(target), "--target", "NAME", "sse2, avx2, avx512 or neon; by default the best"},
+    {FOR_ALL, TEXT, AT(target), "--target", "NAME", "sse2, avx2, avx512, neon or a CPU; by default this one"},
     {FOR_ALL, FLAG, AT(no_cache), "--no-cache", "", "Leave the disk cache of compiled code alone"},
     {FOR_ALL, FLAG, AT(help), "-h, --help", "", "Show this"},
 };

@@ -31,7 +31,7 @@ typedef struct options {
     csv_options csv;
 
     /* Output */
-    const char *output, *name, *where, *signature;
+    const char *output, *name, *where, *signature, *prefix;
     choice format, form;
     text_list kept;
     bool json, keep, summary, raw_text, quiet, function, help;
