@@ -99,11 +99,16 @@ Test(arrays, a_mixed_grid_keeps_the_types_of_its_cells) {
     }
     buffer_add_text(&signature, "]");
     expect_rows("SUM(B2:B5000)", signature.bytes, INPUTS(cells), "6248750.0");
-    expect_rows("SUM(B1:B5000)", signature.bytes, INPUTS(cells), "6248750.0");
+    expect_rows("SUM(B1:B101)", signature.bytes, INPUTS(cells), "2525.0");
+    expect_rows("SUM(C2:C5000 * 2)", signature.bytes, INPUTS(cells), "18747500.0");
+    expect_rows("{INDEX(C2:C5000, 3, 1), INDEX(C2:C5000, A4, 1)}", signature.bytes, INPUTS(cells),
+                "{{3, 3.0}}");
     expect_rows("MAX(A2:C5000)", signature.bytes, INPUTS(cells), "4999.0");
     expect_rows("INDEX(A2:A5000, A4, 1)", signature.bytes, INPUTS(cells), "3");
     expect_rows("A1:B2", signature.bytes, INPUTS(cells), "{{\"n\", \"price\"}, {1, 0.5}}");
     expect_rows("SUM(C1:C2)", signature.bytes, INPUTS(cells), "#N/A");
+    cells[LONG - 2][2].f64 = INFINITY;
+    expect_rows("MIN(C2:C5000)", signature.bytes, INPUTS(cells), "#N/A");
     buffer_free(&signature);
 }
 

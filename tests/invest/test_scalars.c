@@ -41,6 +41,14 @@ Test(scalars, round_takes_any_number_of_decimals) {
                 "1.3; 1300.0; 1e+300; 1.5; 0.0; #NUM!; 0.0");
 }
 
+Test(scalars, user_functions_are_formulas_of_their_own) {
+    cr_assert(fjit_library_add_definition(test_library(), "inv(m) = MINVERSE(m) * k", NULL) ==
+              FJIT_OK);
+    expect_rows("1 / x + INV(x - 1)", "x, k", INPUTS(F64(2, 0, 1, 2), F64(3, NAN, NAN, NAN)),
+                "3.5; #DIV/0!; #NUM!; #N/A");
+    expect_refusal("MOP(\"inv()\", {1, 2})", "k", "user function");
+}
+
 Test(scalars, only_a_selector_without_names_is_constant) {
     expect_value("IF(LEN(\"ab\" & 1) = SUM({1, \"2\"}), 1, \"no\")", "1");
     expect_rows("IF(ROWS(k) = 1, 1, \"no\")", "k: i64", INPUTS(I64(0)), "\"1\"");

@@ -39,7 +39,7 @@ static tally take_tally(const invest_call *c, rt_reduction kind) {
     tally so_far = {kind, ir_constant(b->f, IR_F64, rt_reducer_for(kind, FJIT_F64)->identity),
                     ir_i64(b->f, 0)};
     for (size_t k = 0; k < c->count; k++) {
-        const value *v = c->operands[k].value;
+        const value *v = invest_looped_floats(b, c->operands[k].value);
         for (int64_t i = 0; v->items && i < extent_value(b, v->count); i++)
             add_to_tally(b, &so_far, term_of(b, &v->items[i], &so_far).x,
                          count_of(b, &v->items[i], NULL).x);

@@ -93,7 +93,7 @@ const value *invest_index(const invest_call *c) {
     ir_ref column = invest_position(c, 2, width, FJIT_FAULT_REFERENCE, "there is no such column");
     if (m->type == FJIT_MIXED && !(is_settled(c, 1) && is_settled(c, 2))) {
         promotion p = {c, invest_common_type((size_t)extent_value(b, m->count), m->items)};
-        m = value_map(b, 1, &m, promote, &p);
+        m = p.type == FJIT_F64 ? invest_lenient_floats(b, m) : value_map(b, 1, &m, promote, &p);
     }
     return value_of(b, value_at(b, m, ir_add(b->f, ir_mul(b->f, row, width), column)));
 }

@@ -121,6 +121,11 @@ void invest_list_names(name_list *names, const parsed *formula);
 const value *invest_admit(translator *t, const value *v, span where);
 scalar invest_convert(translator *t, scalar s, fjit_type type, span where);
 const value *invest_lenient_floats(builder *b, const value *v);
+
+/* A long range of ints and floats has its items, and also an `element` that reads each as a float.
+ * This gives the array of the latter, whose code is one loop; and any other value as it is. */
+const value *invest_looped_floats(builder *b, const value *v);
+
 fjit_type invest_common_type(size_t count, const scalar *scalars);
 const value *invest_no_value(builder *b);
 

@@ -51,6 +51,25 @@ static invest_cell locate(translator *t, const value *grid, const tree *name) {
     return cell;
 }
 
+/* Gives cells that are all ints and floats the `element` that invest_looped_floats reads. `bits` is
+ * that of the cell at the element index. */
+static const value *with_looped_floats(builder *b, const value *cells, ir_ref bits) {
+    ir_function *f = b->f;
+    size_t count = (size_t)extent_value(b, cells->count);
+    uint8_t *is_int = JOB_NEW(b->job, uint8_t, count);
+    for (size_t k = 0; k < count; k++) {
+        is_int[k] = cells->items[k].type == FJIT_I64;
+        if (!is_int[k] && cells->items[k].type != FJIT_F64)
+            return cells;
+    }
+    scalar kind =
+        scalar_load(b, FJIT_BOOL, ir_bytes(f, is_int, count), cells->count, value_index(b), 0, 1);
+    value *both = job_copy(b->job, cells, sizeof *cells);
+    both->element = scalar_of(
+        b, ir_select(f, kind.x, ir_convert(f, IR_F64, bits), ir_bitcast(f, IR_F64, bits)));
+    return both;
+}
+
 /* The cells from `first` to `last`, as a view. */
 static const value *view_cells(builder *b, const value *grid, invest_cell first, invest_cell last) {
     enum { MOST_CELLS_READ_IN_VAIN = 1 << 24 };
@@ -63,12 +82,15 @@ static const value *view_cells(builder *b, const value *grid, invest_cell first,
     if (extents[0] > MOST_CELLS_READ_IN_VAIN / extents[1])
         s.extents[0] = ir_select(f, is_outside(f, grid, last), ir_i64(f, 0), s.extents[0]);
     const value *view = value_view(b, grid, &s, offset, strides);
-    /* A long range of one type, such as a column under a heading, is looped over where it lies. */
-    if (grid->type == FJIT_MIXED && grid->address && view->type != FJIT_MIXED &&
-        ir_types[scalar_types[view->type].stored_as].bytes == sizeof(fjit_scalar))
-        return value_view(b, value_in_memory(b, view->type, &grid->shape, grid->address), &s,
-                          offset, strides);
-    return view;
+    if (grid->type != FJIT_MIXED || !grid->address ||
+        extent_value(b, view->count) <= VALUE_MOST_DISSOLVED)
+        return view;
+    /* A long range, such as a column under a heading, is looped over where it lies. */
+    bool is_word = view->type == FJIT_F64 || view->type == FJIT_I64 || view->type == FJIT_STRING;
+    const value *stored = value_view(
+        b, value_in_memory(b, is_word ? view->type : FJIT_I64, &grid->shape, grid->address), &s,
+        offset, strides);
+    return is_word ? stored : with_looped_floats(b, view, stored->element.x);
 }
 
 static void order(int64_t *low, int64_t *high) {
@@ -96,7 +118,8 @@ static const value *require_known(translator *t, const value *v, span where) {
     const char *cause = v->shape.rank ? "an element of this is unknown" : "this is unknown";
     fault_site site = {FJIT_FAULT_UNKNOWN, where, cause};
     invest_fail_if(invest_checks_of(t), is_marked_unknown(t->b, v), 0, site);
-    return invest_require_finite(invest_checks_of(t), v, site);
+    invest_require_finite(invest_checks_of(t), invest_looped_floats(t->b, v), site);
+    return v;
 }
 
 const value *invest_read_name(translator *t, const tree *name, ir_ref *unknown) {

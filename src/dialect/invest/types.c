@@ -127,7 +127,12 @@ static scalar lenient_float(builder *b, const scalar *operands, const void *cont
     return scalar_of(b, ir_select(b->f, ir_is_nan(b->f, x), ir_f64(b->f, 0), x));
 }
 
+const value *invest_looped_floats(builder *b, const value *v) {
+    return v->type == FJIT_MIXED && v->element.x ? value_from_element(b, &v->shape, v->element) : v;
+}
+
 const value *invest_lenient_floats(builder *b, const value *v) {
+    v = invest_looped_floats(b, v);
     return v->type == FJIT_F64 ? v : value_map(b, 1, &v, lenient_float, NULL);
 }
 
