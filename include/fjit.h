@@ -168,6 +168,9 @@ typedef struct fjit_host_function {
     /* A pure function may be folded, shared, speculated, and called from several threads. Any other
      * is called exactly when the formula says, and only from the thread that runs the kernel. */
     bool pure;
+    /* Optional, for a pure function that gives an f64: takes the same context and arguments, and
+     * sets `result[k].f64` to the partial derivative with respect to each f64 argument k. */
+    fjit_host_call *derivative;
 } fjit_host_function;
 
 typedef enum fjit_table_kind {
@@ -247,6 +250,45 @@ FJIT_API fjit_kernel *fjit_kernel_retain(fjit_kernel *kernel);
 /* The machine code is freed once neither a caller nor the cache holds the kernel. */
 FJIT_API void fjit_kernel_release(fjit_kernel *kernel);
 
+/* ---- Derivatives ---- */
+
+/* A Jacobian has a row for each element of each output, and a column for each of each variable. */
+typedef enum fjit_layout {
+    FJIT_DENSE_ROWS = 0, /* row-major: [rows, columns], or [columns] for one scalar formula */
+    FJIT_DENSE_COLUMNS,  /* column-major, as in Fortran, LAPACK and SUNDIALS: [columns, rows] */
+    FJIT_SPARSE_ROWS,    /* only the entries of the pattern, row by row (CSR) */
+    FJIT_SPARSE_COLUMNS  /* likewise, column by column (CSC) */
+} fjit_layout;
+
+typedef struct fjit_derivative_options {
+    size_t size;
+    /* The names of inputs, each an f64 or f32 of fixed shape; default: every such input. */
+    const char *const *variables;
+    size_t variable_count;
+    fjit_layout layout;
+    fjit_entry entry; /* as in fjit_options */
+    bool with_values; /* keep the kernel's own outputs, ahead of the derivative */
+} fjit_derivative_options;
+
+/* A kernel with the inputs and options of `kernel`, whose last output, "derivative", is the exact
+ * Jacobian of `kernel`. It is cached as any other is, and may be differentiated in turn. `options`
+ * may be NULL. The caller releases the new kernel, which does not need `kernel` to be kept. */
+FJIT_API fjit_kernel *fjit_differentiate(fjit_kernel *kernel,
+                                         const fjit_derivative_options *options, fjit_error *error);
+
+/* Where a Jacobian may be other than zero. It lives as long as its kernel, and may gain fields. */
+typedef struct fjit_pattern {
+    size_t rows, columns;
+    size_t count;    /* of entries */
+    bool by_columns; /* whether a "line" below is a column rather than a row */
+    /* Line k has entries starts[k] to starts[k + 1] - 1, and `indices` gives the position of each
+     * within its line. All count from 0, and ascend. */
+    const int64_t *starts, *indices;
+} fjit_pattern;
+
+/* NULL unless the kernel is a derivative. A dense layout has a pattern too. */
+FJIT_API const fjit_pattern *fjit_derivative_pattern(const fjit_kernel *kernel);
+
 /* ---- What a formula reads ---- */
 
 typedef struct fjit_names fjit_names;
@@ -297,8 +339,10 @@ FJIT_API const fjit_port *fjit_output(const fjit_kernel *kernel, size_t index);
 typedef void (*fjit_function_pointer)(void);
 
 /* The formula as a plain C function of its inputs, to be cast to its true type. Arrays are passed
- * by pointer. A row that fails gives NaN, or 0 for an integer. The pointer is valid as long as the
- * kernel. */
+ * by pointer, and an array result follows the inputs. A system's function is always
+ * `void f(const double *in, double *out)`, with its inputs and its outputs end to end. What is
+ * written must not overlap what is read. A row that fails gives NaN, or 0 for an integer. The
+ * pointer is valid as long as the kernel. */
 FJIT_API fjit_function_pointer fjit_function(fjit_kernel *kernel, fjit_error *error);
 
 /* Evaluates `rows` rows. Each input points to a contiguous column, or to the one value of a

@@ -37,6 +37,15 @@ static bool gives_string(const library_record *record) {
     return record->result_type == FJIT_STRING;
 }
 
+static const ir_callee *derivative_of(job *j, const library_record *record, ir_callee callee) {
+    char *results = JOB_NEW(j, char, record->parameter_count + 1);
+    callee.name = job_format(j, "%s'", callee.name);
+    callee.results = memset(results, 'd', record->parameter_count);
+    callee.call = record->derivative;
+    callee.batch = NULL;
+    return job_copy(j, &callee, sizeof callee);
+}
+
 /* One callee for each function and job, so that equal pure calls are shared. */
 static const ir_callee *callee_of(scope *s, const library_record *record) {
     ir_callee *callee = map_find_bytes(&s->host_callees, record, record->size);
@@ -59,6 +68,8 @@ static const ir_callee *callee_of(scope *s, const library_record *record) {
         callee->call = fjit_native_host_text;
         callee->batch = NULL;
     }
+    if (record->derivative)
+        callee->derivative = derivative_of(s->job, record, *callee);
     map_put_bytes(s->job, &s->host_callees, record, record->size, callee);
     return callee;
 }

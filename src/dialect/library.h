@@ -15,7 +15,7 @@ typedef struct library_record {
     uint64_t size, kind;
     double constant;
     uint64_t table_kind, point_count;
-    fjit_host_call *call;
+    fjit_host_call *call, *derivative;
     fjit_host_batch *batch;
     void *context;
     uint64_t pure, parameter_count, result_type, parameter_types[HOST_MOST_ARGUMENTS];

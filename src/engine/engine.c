@@ -139,3 +139,32 @@ fjit_kernel *fjit_compile_system(fjit_engine *engine, const char *dialect, size_
                ? engine_compile(engine, &r, signature, error)
                : NULL;
 }
+
+typedef struct derivation {
+    const fjit_kernel *kernel;
+    fjit_derivative_options options;
+    recipe recipe;
+} derivation;
+
+static void derive_recipe(job *j, void *context) {
+    derivation *d = context;
+    d->recipe = recipe_read(j, &d->kernel->link.key);
+    recipe_differentiate(j, &d->recipe, &d->options);
+}
+
+fjit_kernel *fjit_differentiate(fjit_kernel *kernel, const fjit_derivative_options *options,
+                                fjit_error *error) {
+    if (!kernel) {
+        error_set(error, FJIT_ERROR_ARGUMENT, NOWHERE, "the kernel is NULL");
+        return NULL;
+    }
+    derivation d = {.kernel = kernel};
+    job j = {0};
+    fjit_kernel *derivative = NULL;
+    if (read_sized(&d.options, sizeof d.options, options, "fjit_derivative_options", error) ==
+            FJIT_OK &&
+        job_run(&j, error, derive_recipe, &d) == FJIT_OK)
+        derivative = engine_compile(kernel->engine, &d.recipe, d.recipe.signature, error);
+    job_free(&j);
+    return derivative;
+}

@@ -40,6 +40,7 @@ struct fjit_kernel {
     arena memory;
     atomic_bool described;
     ports inputs, outputs;
+    fjit_pattern pattern;
     _Atomic(compiled_entry *) entries[ENTRY_VARIANTS];
 };
 

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/ascii.h"
+#include "engine/derivative.h"
 #include "engine/port.h"
 #include "runtime/host.h"
 
@@ -10,11 +11,13 @@ _Static_assert((int)RT_FAULT_ROW_SHIFT == (int)FAULT_CODE_BITS, "a row and a cod
 
 typedef struct wiring {
     builder b;
+    const recipe *recipe;
     entry_request request;
     entry_ir *entry;
     equations *system;
     signature signature;
     symbols inputs;
+    equation_list outputs;
     ir_ref rows, first_fault;
     ir_refs reductions;
 } wiring;
@@ -29,10 +32,13 @@ static const char *entry_name(job *j, const recipe *r, entry_kind kind) {
     for (size_t length = 1; *text && length < LONGEST; text++)
         if (ascii_is_word(*text) || words[length - 1] != '_')
             words[length++] = (char)(ascii_is_word(*text) ? *text : '_');
-    return job_format(j, "fjit_%s%s", kinds[kind], words);
+    return job_format(j, "fjit_%s%s%s", kinds[kind], r->derivatives.count ? "_derivative" : "",
+                      words);
 }
 
 static void bind_input(wiring *w, const declaration *d, const value *v) {
+    if (w->recipe->derivatives.count)
+        v = derivative_prepare_input(&w->b, v);
     symbol input = {.name = d->port.name, .where = d->where, .value = v, .is_grid = d->is_grid};
     LIST_ADD(w->b.job, w->inputs, job_copy(w->b.job, &input, sizeof input));
 }
@@ -44,6 +50,12 @@ static void translate_all(wiring *w) {
         port.used = w->inputs.items[k]->used && port.type != FJIT_UNKNOWN;
         LIST_ADD(w->b.job, w->entry->inputs, port);
     }
+    for (size_t k = 0; k < w->system->count; k++)
+        if (!w->system->items[k].hidden)
+            LIST_ADD(w->b.job, w->outputs, &w->system->items[k]);
+    for (size_t k = 0; k < w->recipe->derivatives.count; k++)
+        w->outputs = derivative_outputs(&w->b, w->recipe, &w->recipe->derivatives.items[k],
+                                        w->inputs, w->outputs, &w->entry->pattern);
 }
 
 static span whole_of(const equation *e) {
@@ -159,9 +171,8 @@ static void wire_rows(wiring *w) {
         bind_input(w, d, port_read(&w->b, &d->port, next_column(w, d->port.uniform).place));
     }
     translate_all(w);
-    for (const equation *e = w->system->items; e < w->system->items + w->system->count; e++) {
-        if (e->hidden)
-            continue;
+    for (size_t k = 0; k < w->outputs.count; k++) {
+        const equation *e = w->outputs.items[k];
         fjit_port *port;
         const value *v = open_output(w, e, &port);
         column to = next_column(w, false);
@@ -169,7 +180,7 @@ static void wire_rows(wiring *w) {
             summarise(w, e, v);
         else
             w->entry->writes_in_place =
-                port_write(&w->b, port, v, to.place) && w->system->count == 1;
+                port_write(&w->b, port, v, to.place) && w->outputs.count == 1;
         note_fault(w, to.faults);
     }
     close_row_loop(w);
@@ -190,15 +201,10 @@ static const value *read_parameter(builder *b, const fjit_port *port) {
     return value_of(b, port->type == FJIT_STRING ? scalar_from_bits(b, s.type, s.x) : s);
 }
 
-/* T f(inputs...), or void f(inputs..., T *result) for an array. */
-static void wire_function(wiring *w) {
+static void give_result(wiring *w, const equation *e) {
     builder *b = &w->b;
-    for (size_t k = 0; k < w->signature.inputs.count; k++)
-        bind_input(w, &w->signature.inputs.items[k],
-                   read_parameter(b, &w->signature.inputs.items[k].port));
-    translate_all(w);
     fjit_port *port;
-    const value *v = open_output(w, w->system->items, &port);
+    const value *v = open_output(w, e, &port);
     if (port->rank) {
         port_write(b, port, v, place_alone(b, ir_parameter(b->f, IR_I64)));
         return;
@@ -207,6 +213,17 @@ static void wire_function(wiring *w) {
     uint32_t count = scalar_fields(b, port_export(b, v->items[0]), fields);
     for (uint32_t k = 0; k < count; k++)
         LIST_ADD(b->job, b->f->results, fields[k]);
+}
+
+/* T f(inputs...), or void f(inputs..., T *result) for an array. Only a derivative adds a second
+ * output, and that is an array. */
+static void wire_function(wiring *w) {
+    for (size_t k = 0; k < w->signature.inputs.count; k++)
+        bind_input(w, &w->signature.inputs.items[k],
+                   read_parameter(&w->b, &w->signature.inputs.items[k].port));
+    translate_all(w);
+    for (size_t k = 0; k < w->outputs.count; k++)
+        give_result(w, w->outputs.items[k]);
 }
 
 static place next_packed(builder *b, ir_ref base, int64_t *offset, const fjit_port *port,
@@ -231,9 +248,8 @@ static void wire_packed_function(wiring *w) {
         bind_input(w, d, port_read(b, &d->port, next_packed(b, in, &read, &d->port, d->where)));
     }
     translate_all(w);
-    for (const equation *e = w->system->items; e < w->system->items + w->system->count; e++) {
-        if (e->hidden)
-            continue;
+    for (size_t k = 0; k < w->outputs.count; k++) {
+        const equation *e = w->outputs.items[k];
         fjit_port *port;
         const value *v = as_real(w, e, open_output(w, e, &port), FJIT_F64);
         fjit_port packed = port_describe(b, port->name, v);
@@ -243,7 +259,7 @@ static void wire_packed_function(wiring *w) {
 
 entry_ir *entry_build(job *j, const recipe *r, entry_request request) {
     entry_ir *entry = JOB_NEW(j, entry_ir, 1);
-    wiring w = {.request = request, .entry = entry, .system = recipe_parse(j, r)};
+    wiring w = {.recipe = r, .request = request, .entry = entry, .system = recipe_parse(j, r)};
     if (r->signature) {
         w.signature = signature_parse(j, r->signature);
     } else {

@@ -47,6 +47,7 @@ typedef struct entry_ir {
     ir_module module;
     fault_sites sites;
     ports inputs, outputs;
+    fjit_pattern pattern; /* of a derivative */
     bool writes_in_place; /* a long result may be written over an input of its size */
 } entry_ir;
 

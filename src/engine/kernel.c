@@ -82,6 +82,15 @@ static ports keep_ports(compilation *c, ports given) {
     return kept;
 }
 
+static fjit_pattern keep_pattern(compilation *c, fjit_pattern pattern) {
+    if (!pattern.starts)
+        return pattern;
+    size_t lines = pattern.by_columns ? pattern.columns : pattern.rows;
+    pattern.starts = keep(c, pattern.starts, (lines + 1) * sizeof *pattern.starts);
+    pattern.indices = keep(c, pattern.indices, pattern.count * sizeof *pattern.indices);
+    return pattern;
+}
+
 static fault_sites keep_sites(compilation *c, fault_sites given) {
     fault_sites kept = {keep(c, given.items, given.count * sizeof(fault_site)), given.count};
     map sources = {0};
@@ -108,6 +117,7 @@ static void build(job *j, void *context) {
     if (!kernel->described) {
         kernel->inputs = keep_ports(c, built->inputs);
         kernel->outputs = keep_ports(c, built->outputs);
+        kernel->pattern = keep_pattern(c, built->pattern);
         kernel->described = true;
     }
     if (!c->generates)
@@ -200,4 +210,8 @@ const fjit_port *fjit_input(const fjit_kernel *kernel, size_t index) {
 
 const fjit_port *fjit_output(const fjit_kernel *kernel, size_t index) {
     return index < fjit_output_count(kernel) ? &kernel->outputs.items[index] : NULL;
+}
+
+const fjit_pattern *fjit_derivative_pattern(const fjit_kernel *kernel) {
+    return kernel && kernel->pattern.starts ? &kernel->pattern : NULL;
 }

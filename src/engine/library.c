@@ -58,12 +58,16 @@ fjit_status fjit_library_add_function(fjit_library *library, const fjit_host_fun
                          "a host function needs a `signature` and a `call`");
     library_record record = {.kind = LIBRARY_FUNCTION,
                              .call = own.call,
+                             .derivative = own.derivative,
                              .batch = own.batch,
                              .context = own.context,
                              .pure = own.pure};
     job j = {0};
     status = job_run(&j, error, read_host_types, &(host_types){own.signature, &record});
     job_free(&j);
+    if (status == FJIT_OK && own.derivative && (!own.pure || record.result_type != FJIT_F64))
+        return error_set(error, FJIT_ERROR_ARGUMENT, NOWHERE,
+                         "only a pure host function that gives an f64 may have a `derivative`");
     return status == FJIT_OK ? add(library, record, own.name, NULL, NULL, error) : status;
 }
 

@@ -4,7 +4,7 @@ enum { DEFAULT_RECURSION_LIMIT = 10000 };
 
 /* All words, so that equal recipes have equal bytes. */
 typedef struct header {
-    uint64_t count, library_size, is_system, fast, quick, recursion_limit;
+    uint64_t count, library_size, is_system, fast, quick, recursion_limit, derivatives;
 } header;
 
 fjit_status read_sized(void *own, size_t own_size, const void *given, const char *name,
@@ -63,6 +63,23 @@ fjit_status recipe_start(recipe *r, const char *dialect_name, size_t count,
     return FJIT_OK;
 }
 
+void recipe_differentiate(job *j, recipe *r, const fjit_derivative_options *options) {
+    if ((unsigned)options->layout > FJIT_SPARSE_COLUMNS)
+        job_fail(j, FJIT_ERROR_ARGUMENT, NOWHERE, "the option `layout` is not an fjit_layout");
+    if ((unsigned)options->entry > FJIT_ENTRY_NONE)
+        job_fail(j, FJIT_ERROR_ARGUMENT, NOWHERE, "the option `entry` is not an fjit_entry");
+    if (!options->variables != !options->variable_count)
+        job_fail(j, FJIT_ERROR_ARGUMENT, NOWHERE,
+                 "set both of the options `variables` and `variable_count`, or neither");
+    for (size_t k = 0; k < options->variable_count; k++)
+        if (!options->variables[k])
+            job_fail(j, FJIT_ERROR_ARGUMENT, NOWHERE, "the name of variable %zu is NULL", k);
+    LIST_ADD(j, r->derivatives,
+             (derivative_step){options->layout, options->with_values, options->variable_count,
+                               options->variables});
+    r->entry = options->entry;
+}
+
 static void write_flag(buffer *key, bool flag) {
     buffer_add(key, &flag, 1);
 }
@@ -73,8 +90,18 @@ static void write_text(buffer *key, const char *text) {
         buffer_add(key, text, strlen(text) + 1);
 }
 
+/* A text of NULL ends the variables. */
+static void write_step(buffer *key, const derivative_step *step) {
+    buffer_add(key, &(char){(char)step->layout}, 1);
+    write_flag(key, step->with_values);
+    for (size_t k = 0; k < step->count; k++)
+        write_text(key, step->variables[k]);
+    write_text(key, NULL);
+}
+
 void recipe_write(const recipe *r, buffer *key) {
-    header h = {r->count, r->library_size, r->is_system, r->fast, r->quick, r->recursion_limit};
+    header h = {r->count, r->library_size,    r->is_system,        r->fast,
+                r->quick, r->recursion_limit, r->derivatives.count};
     buffer_add(key, &h, sizeof h);
     buffer_add(key, r->library, r->library_size);
     write_text(key, r->dialect);
@@ -86,6 +113,8 @@ void recipe_write(const recipe *r, buffer *key) {
         write_text(key, r->equations[k].dialect);
         write_flag(key, r->equations[k].hidden);
     }
+    for (size_t k = 0; k < r->derivatives.count; k++)
+        write_step(key, &r->derivatives.items[k]);
 }
 
 static bool read_flag(const char **at) {
@@ -98,6 +127,15 @@ static const char *read_text(const char **at) {
     const char *text = *at;
     *at += strlen(text) + 1;
     return text;
+}
+
+static derivative_step read_step(job *j, const char **at) {
+    fjit_layout layout = (fjit_layout) * (*at)++;
+    bool with_values = read_flag(at);
+    LIST(const char *) variables = {0};
+    for (const char *name = read_text(at); name; name = read_text(at))
+        LIST_ADD(j, variables, name);
+    return (derivative_step){layout, with_values, variables.count, variables.items};
 }
 
 recipe recipe_read(job *j, const buffer *key) {
@@ -121,6 +159,8 @@ recipe recipe_read(job *j, const buffer *key) {
         given[k].dialect = read_text(&at);
         given[k].hidden = read_flag(&at);
     }
+    for (size_t k = 0; k < h->derivatives; k++)
+        LIST_ADD(j, r.derivatives, read_step(j, &at));
     return r;
 }
 

@@ -10,6 +10,14 @@ struct fjit_library {
     buffer records;
 };
 
+/* One differentiation. With no variables listed, it is with respect to all that can be. */
+typedef struct derivative_step {
+    fjit_layout layout;
+    bool with_values;
+    size_t count;
+    const char *const *variables;
+} derivative_step;
+
 typedef struct recipe {
     const char *dialect, *signature, *target;
     size_t count;
@@ -18,13 +26,17 @@ typedef struct recipe {
     size_t library_size;
     bool is_system, fast, quick;
     uint32_t recursion_limit;
-    fjit_entry entry; /* not part of the key */
+    LIST(derivative_step) derivatives; /* in the order in which they are taken */
+    fjit_entry entry;                  /* not part of the key */
 } recipe;
 
 /* Checks a caller's arguments and applies the defaults. The recipe borrows them. */
 fjit_status recipe_start(recipe *r, const char *dialect_name, size_t count,
                          const fjit_equation *given, bool is_system, const fjit_options *options,
                          fjit_error *error);
+
+/* Checks a caller's options, and makes the recipe that of its own derivative. It borrows them. */
+void recipe_differentiate(job *j, recipe *r, const fjit_derivative_options *options);
 
 void recipe_write(const recipe *r, buffer *key);
 

@@ -21,6 +21,12 @@ typedef struct saved_entry {
     keyed_object code;
 } saved_entry;
 
+/* A derivative's variables are records of their own, which come before it. */
+typedef struct saved_step {
+    uint32_t layout;
+    bool with_values;
+} saved_step;
+
 #define FORM(tag, ...)                                                                             \
     {                                                                                              \
         tag, (const field[]) {                                                                     \
@@ -43,6 +49,12 @@ static const record_form equation_form = FORM("Equa",
     {"Text", FIELD_TEXT, offsetof(fjit_equation, formula)},
     {"Dial", FIELD_TEXT, offsetof(fjit_equation, dialect)},
     {"Hide", FIELD_FLAG, offsetof(fjit_equation, hidden)});
+
+static const record_form variable_form = FORM("Vari", {"Name", FIELD_TEXT, 0});
+
+static const record_form step_form = FORM("Deri",
+    {"Layo", FIELD_COUNT, offsetof(saved_step, layout)},
+    {"Vals", FIELD_FLAG, offsetof(saved_step, with_values)});
 
 static const record_form addition_forms[] = {
     [LIBRARY_FUNCTION] = FORM("Host",
@@ -91,6 +103,12 @@ static void write_addition(job *j, buffer *out, const library_record *from) {
     record_write(out, &addition_forms[from->kind], &a);
 }
 
+static void write_step(buffer *out, const derivative_step *step) {
+    for (size_t k = 0; k < step->count; k++)
+        record_write(out, &variable_form, (const void *)&step->variables[k]);
+    record_write(out, &step_form, &(saved_step){step->layout, step->with_values});
+}
+
 /* Kernels do not keep their keys, which are long, so the IR is built again. */
 static void write_entry(job *j, saving *s, const recipe *r, uint32_t variant) {
     const compiled_entry *entry = s->kernel->entries[variant];
@@ -116,6 +134,8 @@ static void save(job *j, void *context) {
     record_write(&s->out, &kernel_form, &r);
     for (size_t k = 0; k < r.count; k++)
         record_write(&s->out, &equation_form, &r.equations[k]);
+    for (size_t k = 0; k < r.derivatives.count; k++)
+        write_step(&s->out, &r.derivatives.items[k]);
     for (size_t k = 0; k < additions->records.count; k++)
         write_addition(j, &s->out, additions->records.items[k]);
     for (uint32_t variant = 0; variant < ENTRY_VARIANTS; variant++)
@@ -154,6 +174,7 @@ typedef struct loading {
     recipe recipe;
     fjit_library library;
     LIST(fjit_equation) equations;
+    LIST(const char *) variables; /* of the next derivative */
     LIST(saved_entry) entries;
 } loading;
 
@@ -193,6 +214,24 @@ static fjit_status add(job *j, loading *l, library_kind kind, const addition *a)
     }
 }
 
+static bool read_derivative(job *j, loading *l, record next) {
+    const char *variable = NULL;
+    saved_step step = {0};
+    if (record_read(j, next, &variable_form, (void *)&variable)) {
+        LIST_ADD(j, l->variables, variable);
+        return true;
+    }
+    if (!record_read(j, next, &step_form, &step))
+        return false;
+    recipe_differentiate(j, &l->recipe,
+                         &(fjit_derivative_options){.variables = l->variables.items,
+                                                    .variable_count = l->variables.count,
+                                                    .layout = (fjit_layout)step.layout,
+                                                    .with_values = step.with_values});
+    memset(&l->variables, 0, sizeof l->variables);
+    return true;
+}
+
 static fjit_status read_record(job *j, loading *l, record next) {
     fjit_equation equation = {0};
     saved_entry entry = {.build = ""};
@@ -204,7 +243,7 @@ static fjit_status read_record(job *j, loading *l, record next) {
         LIST_ADD(j, l->equations, equation);
     else if (record_read(j, next, &entry_form, &entry))
         LIST_ADD(j, l->entries, entry);
-    else if (!record_read(j, next, &kernel_form, &l->recipe))
+    else if (!read_derivative(j, l, next) && !record_read(j, next, &kernel_form, &l->recipe))
         record_skip(j, next);
     return FJIT_OK;
 }

@@ -78,6 +78,9 @@ struct ir_callee {
 
     /* A function of the same module, for recursion. With no stack left, its results are 0. */
     ir_function *body;
+
+    /* Optional, for native code: takes the same arguments, and has a result for each. */
+    const ir_callee *derivative;
 };
 
 struct ir_function {

@@ -1,6 +1,6 @@
 #include "value/interpolate.h"
 
-#include "ir/build.h"
+#include "ir/differentiate.h"
 
 static ir_ref point(ir_function *f, ir_array points, ir_ref k) {
     return ir_load(f, IR_F64, points, k, 0);
@@ -31,9 +31,9 @@ ir_ref interpolate(ir_function *f, const lookup_table *table, ir_ref x) {
     ir_ref y =
         ir_select(f, ir_eq(f, rise, ir_f64(f, 0)), y0, ir_add(f, y0, ir_mul(f, along, rise)));
     bool clamps = table->kind == FJIT_TABLE_CONTINUOUS;
-    y = ir_select(f, ir_binary(f, clamps ? IR_LE : IR_EQ, ir_f64(f, table->x[last]), x),
-                  ir_f64(f, table->y[last]), y);
-    if (clamps)
-        y = ir_select(f, ir_lt(f, x, ir_f64(f, table->x[0])), ir_f64(f, table->y[0]), y);
+    ir_ref met = ir_select(f, ir_binary(f, clamps ? IR_LE : IR_EQ, ir_f64(f, table->x[last]), x),
+                           ir_f64(f, table->y[last]), y);
+    y = clamps ? ir_select(f, ir_lt(f, x, ir_f64(f, table->x[0])), ir_f64(f, table->y[0]), met)
+               : ir_special_case(f, met, y);
     return ir_select(f, ir_is_nan(f, x), x, y);
 }

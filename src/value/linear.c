@@ -1,5 +1,6 @@
 #include "value/linear.h"
 
+#include "ir/differentiate.h"
 #include "runtime/linear.h"
 
 enum { LARGEST_INLINED_ORDER = 5, NATIVE_COST = 4000 };
@@ -170,8 +171,8 @@ ir_ref linear_determinant(builder *b, const value *m) {
     ir_ref product = ir_f64(f, 1);
     for (int64_t k = 0; k < e.order; k++)
         product = ir_mul(f, product, e.cells[k][k]);
-    return ir_select(f, e.singular, ir_f64(f, 0),
-                     ir_select(f, e.negated, ir_neg(f, product), product));
+    product = ir_select(f, e.negated, ir_neg(f, product), product);
+    return ir_special_case(f, ir_select(f, e.singular, ir_f64(f, 0), product), product);
 }
 
 const value *linear_inverse(builder *b, const value *m, ir_ref *singular) {
