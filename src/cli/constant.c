@@ -1,6 +1,8 @@
 /* Builds constants element by element, and keeps them by name. */
 #include "cli/constant.h"
 
+#include "cli/match.h"
+
 #include <stdlib.h>
 
 /* Beyond this many elements, one kernel serves every length, and numbers share one type. */
@@ -88,8 +90,7 @@ bool constant_copy(constant *c, const value *original, fjit_error *error) {
 
 constant *scope_find(const scope *s, const char *name) {
     for (size_t i = 0; i < scope_count(s); i++)
-        if (!scope_at(s, i)->is_grid &&
-            fjit_same_name(s->given->dialect, scope_at(s, i)->name, name))
+        if (!scope_at(s, i)->is_grid && same_name(s->given->dialect, scope_at(s, i)->name, name))
             return scope_at(s, i);
     return NULL;
 }

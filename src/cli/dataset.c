@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-enum { VALUES_PER_PIECE = 1 << 16, NARROW_ROW = 8, SMALLEST_CHUNK = 1 << 8 };
+enum { VALUES_PER_PIECE = 1 << 16, MOST_TEXT_ROWS = 1 << 13 };
 
 static void add_column(dataset *data, column added) {
     buffer_append(&data->columns, &added, sizeof added);
@@ -144,11 +144,11 @@ void dataset_use(dataset *data, const column *used) {
     buffer_append(&data->text_columns, &index, sizeof index);
 }
 
-/* The size of a piece depends on nothing but the request, so sums do not depend on threads. */
+/* The size of a piece depends on the input alone, so sums do not depend on the threads. */
 void dataset_expect(dataset *data, size_t values_per_row) {
     data->rows_per_piece = MAX(1, VALUES_PER_PIECE / MAX(1, values_per_row));
-    const size_t excess = values_per_row / (NARROW_ROW + 2 * data->csv.column_count);
-    data->csv.chunk_size = MAX(SMALLEST_CHUNK, data->csv.chunk_size / (1 + excess));
+    const size_t rows = MIN(data->rows_per_piece, MOST_TEXT_ROWS);
+    data->csv.chunk_size = MIN(data->csv.chunk_size, rows * data->csv.row_size);
 }
 
 static void parse_text(const dataset *data, piece *part) {

@@ -41,8 +41,26 @@ static slice without_unit(slice header) {
     return slice_trim((slice){header.begin, one_bracket ? unit : header.begin});
 }
 
+/* Takes the next ASCII letter or digit, in lower case, or gives 0 at the end. */
+static int take_alphanumeric(const char **text) {
+    while (**text) {
+        const char c = *(*text)++;
+        if (is_digit(c) || ((c | ' ') >= 'a' && (c | ' ') <= 'z'))
+            return c | ' ';
+    }
+    return 0;
+}
+
+/* Every kind of match needs this, and it dismisses most pairs of a wide table quickly. */
+static bool starts_alike(const char *name, const char *header) {
+    for (int c; (c = take_alphanumeric(&name));)
+        if (c != take_alphanumeric(&header))
+            return false;
+    return true;
+}
+
 match match_name(const char *dialect, const char *name, const char *header) {
-    if (!*header)
+    if (!*header || !starts_alike(name, header))
         return MATCH_NONE;
     if (fjit_same_name(dialect, name, header))
         return MATCH_SAME;

@@ -2,6 +2,8 @@
 #ifndef FJIT_CLI_MATCH_H
 #define FJIT_CLI_MATCH_H
 
+#include <stdbool.h>
+
 typedef enum match {
     MATCH_NONE,
     MATCH_WITHOUT_UNIT, /* flow_rate and "Flow rate (m3/s)" */
@@ -11,5 +13,9 @@ typedef enum match {
 } match;
 
 match match_name(const char *dialect, const char *name, const char *header);
+
+static inline bool same_name(const char *dialect, const char *a, const char *b) {
+    return match_name(dialect, a, b) == MATCH_SAME;
+}
 
 #endif

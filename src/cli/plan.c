@@ -96,7 +96,7 @@ static const char *assigned_to(const plan *p, const text_list *assignments, cons
     for (size_t i = 0; i < assignments->count; i++) {
         const char *text;
         char *assigned = assignment_name(assignments->items[i], &text);
-        if (match_name(dialect_of(p), name, assigned) == MATCH_SAME)
+        if (same_name(dialect_of(p), name, assigned))
             found = text;
         free(assigned);
     }
@@ -176,11 +176,11 @@ static bool is_taken(const plan *p, size_t index) {
     const char *name = dataset_column(p->data, index)->name;
     bool taken = !*name || scope_find(p->constants, name);
     for (size_t k = 0; k < p->feed_count; k++)
-        taken |= fjit_same_name(dialect_of(p), p->feeds[k].name, name);
+        taken |= same_name(dialect_of(p), p->feeds[k].name, name);
     for (size_t k = 0; k < p->program->names.count; k++)
-        taken |= fjit_same_name(dialect_of(p), p->program->names.items[k], name);
+        taken |= same_name(dialect_of(p), p->program->names.items[k], name);
     for (size_t k = 0; k < index; k++)
-        taken |= fjit_same_name(dialect_of(p), dataset_column(p->data, k)->name, name);
+        taken |= same_name(dialect_of(p), dataset_column(p->data, k)->name, name);
     return taken;
 }
 
@@ -233,7 +233,7 @@ static void remark_on_types(plan *p) {
         if (c && !f->typed && (is_text ? c->some_numbers : c->padded && gives_text))
             remark_on(&reader->remarks, REMARK_TYPE, reader->lines,
                       " and below: column %s %s; --type settles it", quoted(c->name).text,
-                      is_text ? "has both text and numbers, and was read as text"
+                      is_text ? "has numbers among other text, and was read as text"
                               : "has leading zeros, but was read as numbers");
     }
 }

@@ -1,6 +1,8 @@
 /* Sets up the engine, and compiles a formula or a system with the user's options. */
 #include "cli/program.h"
 
+#include "cli/match.h"
+
 #include <stdlib.h>
 
 /* Names of equations that no formula will spell by chance. */
@@ -40,7 +42,7 @@ static bool read_file(program *p, const char *path, fjit_error *error) {
 
 static bool is_listed(const program *p, const text_list *list, const char *name) {
     for (size_t i = 0; i < list->count; i++)
-        if (fjit_same_name(p->given->dialect, list->items[i], name))
+        if (same_name(p->given->dialect, list->items[i], name))
             return true;
     return false;
 }
@@ -75,7 +77,7 @@ static bool add_filter(program *p, fjit_error *error) {
             return false;
         const char *name = p->given->name ? p->given->name : "result";
         for (size_t i = 0; i < fjit_names_count(read); i++)
-            if (fjit_same_name(p->given->dialect, fjit_names_text(read, i), name))
+            if (same_name(p->given->dialect, fjit_names_text(read, i), name))
                 name = unnamed;
         fjit_names_free(read);
         add_equation(p, name, p->formula);

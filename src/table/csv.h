@@ -59,6 +59,7 @@ typedef struct csv_reader {
     text_list names;
     csv_column *columns;
     size_t column_count;
+    size_t row_size;   /* in bytes, on average over the first rows */
     size_t chunk_size; /* the bytes to take at a time; the caller may change it */
     bool copies_text;  /* set by a caller that will use csv_copy_field */
     size_t lines;      /* before the next chunk to be settled */

@@ -102,6 +102,7 @@ static const char *field_name(trial *t, csv_record record, size_t field) {
     char *to = t->name.data;
     while (rest.begin < rest.end) {
         if ((unsigned char)*rest.begin <= ' ' || slice_skip(&rest, "\u00a0")) {
+            rest.begin += rest.begin < rest.end && (unsigned char)*rest.begin <= ' ';
             rest = slice_trim(rest);
             *to++ = ' ';
         } else {

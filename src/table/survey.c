@@ -7,6 +7,7 @@
 /* Counts of cells. */
 typedef struct evidence {
     size_t numbers, integers, truths, texts;
+    size_t amounts;        /* texts such as $5 and 5% */
     size_t points, commas; /* that are numbers under that decimal mark alone */
     size_t grouped;        /* of those, with a point or comma between thousands */
     size_t with_commas, with_groups, padded, beyond_f64;
@@ -23,6 +24,14 @@ static void weigh_number(evidence *seen, slice cell, const plain_number *plain, 
     seen->beyond_f64 += plain_exceeds_f64(plain);
 }
 
+static bool is_amount(slice cell) {
+    static const char *const signs[] = {"$", "%", "\u20ac", "\u00a3", "\u00a5"};
+    for (size_t i = 0; i < COUNT_OF(signs); i++)
+        if (slice_skip(&cell, signs[i]) || slice_chop(&cell, signs[i]))
+            return cell_is_number(slice_trim(cell));
+    return false;
+}
+
 static void weigh(evidence *seen, slice cell, const csv_options *options) {
     plain_number point, comma;
     bool truth;
@@ -32,17 +41,19 @@ static void weigh(evidence *seen, slice cell, const csv_options *options) {
                as_comma = cell_respell(cell, ',', &comma);
     seen->points += as_point && !as_comma;
     seen->commas += as_comma && !as_point;
-    if (as_point || as_comma)
+    if (as_point || as_comma) {
         weigh_number(seen, cell, as_point ? &point : &comma, as_point != as_comma);
-    else if (cell_truth(cell, &truth))
+    } else if (cell_truth(cell, &truth)) {
         seen->truths++;
-    else
+    } else {
         seen->texts++;
+        seen->amounts += is_amount(cell);
+    }
 }
 
 static void choose_type(csv_column *column, const evidence *seen) {
     column->truths = seen->truths > seen->numbers;
-    column->some_numbers = seen->numbers > 0;
+    column->some_numbers = seen->numbers || seen->amounts;
     column->padded = seen->padded > 0;
     if (seen->texts > seen->numbers + seen->truths)
         column->type = FJIT_STRING;
@@ -74,7 +85,7 @@ static void choose_mark(const csv_reader *reader, csv_column *column, const evid
                              (column->mark == ',' && own->integers < own->numbers));
 }
 
-static void gather(const csv_reader *reader, slice rows, evidence *seen) {
+static void gather(csv_reader *reader, slice rows, evidence *seen) {
     buffer text = {0};
     csv_index index = {0};
     buffer_append(&text, rows.begin, slice_size(rows));
@@ -87,6 +98,7 @@ static void gather(const csv_reader *reader, slice rows, evidence *seen) {
         for (size_t k = 0; k < reader->column_count && k < record.count; k++)
             weigh(&seen[k], csv_field_bare(csv_field(record, k)), reader->options);
     }
+    reader->row_size = 1 + slice_size(rows) / (index.records ? index.records : 1);
     csv_index_free(&index);
     buffer_free(&text);
 }

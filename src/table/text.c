@@ -31,17 +31,22 @@ bool slice_chop(slice *text, const char *suffix) {
     return true;
 }
 
+/* Old exports pad with zero bytes, and end with Ctrl-Z. */
+static bool is_space(unsigned char c) {
+    return c <= ' ' && (c == ' ' || (c >= '\t' && c <= '\r') || c == '\0' || c == '\x1a');
+}
+
 slice slice_trim(slice text) {
     while (text.begin < text.end) {
         const unsigned char first = (unsigned char)*text.begin;
-        if (first <= ' ')
+        if (is_space(first))
             text.begin++;
         else if (first < 0x80 || !(slice_skip(&text, "\u00a0") || slice_skip(&text, "\ufeff")))
             break;
     }
     while (text.begin < text.end) {
         const unsigned char last = (unsigned char)text.end[-1];
-        if (last <= ' ')
+        if (is_space(last))
             text.end--;
         else if (last < 0x80 || !slice_chop(&text, "\u00a0"))
             break;

@@ -39,7 +39,7 @@ static inline bool is_one_of(char c, const char *set) {
     return c && strchr(set, c);
 }
 
-/* Without the spaces, no-break spaces and control characters at its ends. */
+/* Without the white space, no-break spaces and zero bytes at its ends. */
 slice slice_trim(slice text);
 
 /* These ignore the case of ASCII letters. */

@@ -1,0 +1,5 @@
+if(TARGET fjit_command)
+  fjit_add_suite(cli fjit_table)
+  target_sources(test_cli PRIVATE ../table/scratch.c)
+  add_dependencies(test_cli fjit_command)
+endif()
