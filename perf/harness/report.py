@@ -13,7 +13,7 @@ Results = dict[str, dict[str, Time]]
 def show(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:,.0f}" if cell >= 99.95 else f"{cell:#.3g}"
-    return cell if isinstance(cell, str) else "-"
+    return str(cell) if isinstance(cell, str | int) else "-"
 
 
 def markdown(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:

@@ -15,6 +15,7 @@ TURN_SECONDS = 0.02
 
 # Does the work a given number of times, and returns the result.
 Run = Callable[[int], object]
+Clock = Callable[[], float]
 
 
 @dataclass(frozen=True)
@@ -38,21 +39,13 @@ def repeating(call: Callable[[], object]) -> Run:
     return run
 
 
-def seconds(call: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
-
-
-def turn(run: Run) -> float:
-    """The best time of one call."""
-    end = time.perf_counter() + TURN_SECONDS
-    best = seconds(lambda: run(1))
-    while time.perf_counter() < end:
-        times = math.ceil(SAMPLE_SECONDS / best)
-        start = time.perf_counter()
+def turn(run: Run, clock: Clock = time.process_time) -> float:
+    """The best time of one call. The default clock leaves out the time that other programs take."""
+    best, times, end = math.inf, 1, clock() + TURN_SECONDS
+    while (start := clock()) < end:
         run(times)
-        best = min(best, (time.perf_counter() - start) / times)
+        best = min(best, (clock() - start) / times)
+        times = math.ceil(SAMPLE_SECONDS / best)
     return best
 
 
@@ -72,12 +65,14 @@ def checked(entries: Mapping[str, Entry], expected: Array, out: Array) -> dict[s
     return result
 
 
-def race(entries: Mapping[str, Entry], rounds: int) -> dict[str, Time]:
+def race(
+    entries: Mapping[str, Entry], rounds: int, clock: Clock = time.process_time
+) -> dict[str, Time]:
     best: dict[str, float] = {}
     for _ in range(rounds):
         for name, entry in entries.items():
             if not isinstance(entry, Absent):
-                best[name] = min(best.get(name, math.inf), *map(turn, entry))
+                best[name] = min(best.get(name, math.inf), *(turn(run, clock) for run in entry))
     return {name: e if isinstance(e, Absent) else best[name] for name, e in entries.items()}
 
 

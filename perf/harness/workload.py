@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy.special
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -55,10 +56,17 @@ class Workload:
         )
         return real_power or bool(self.functions - {"where", "sqrt", "abs", "minimum", "maximum"})
 
-    def function(self, library: object) -> Any:
-        """The formula as a function of its names. `library` has functions named as in NumPy."""
-        functions = {name: getattr(library, name) for name in self.functions}
+    def function(self, *libraries: object) -> Any:
+        """The formula as a function of its names. It calls the first library with each function."""
+        functions = {name: find(name, libraries) for name in self.functions}
         return eval(f"lambda {', '.join(self.names)}: {self.numpy}", functions)
+
+
+def find(function: str, libraries: Sequence[object]) -> Any:
+    for library in libraries:
+        if hasattr(library, function):
+            return getattr(library, function)
+    raise BenchError(f"there is no function {function}")
 
 
 def whole_number(node: ast.expr) -> int | None:
@@ -107,7 +115,8 @@ class Problem:
         self.values = dict(zip(workload.names, [*self.table, *self.uniforms], strict=True))
         self.inputs = [np.asarray(value) for value in self.values.values()]
         self.out = aligned(rows)
-        self.expected: Array = workload.function(np)(*self.values.values())
+        self.with_numpy = workload.function(np, scipy.special)
+        self.expected: Array = self.with_numpy(*self.values.values())
 
 
 def agrees(result: object, expected: Array) -> bool:

@@ -16,6 +16,8 @@ from harness.workload import Problem, whole_number
 COMPARISONS = {ast.Lt: "lt", ast.LtE: "lte", ast.Gt: "gt", ast.GtE: "gte", ast.Eq: "eq"}
 OPERATORS = {ast.Add: "__add__", ast.Sub: "__sub__", ast.Mult: "__mul__", ast.Div: "__truediv__"}
 
+heyoka.set_nthreads(1)
+
 
 def multiplied(base: Any, exponent: int) -> Any:
     """A whole power by squaring, as heyoka would otherwise call pow."""
@@ -52,7 +54,7 @@ def translate(node: ast.expr, names: dict[str, Any]) -> Any:
 def rows(problem: Problem, settings: Settings) -> Iterator[Run]:
     workload = problem.workload
     variables = [heyoka.expression(name) for name in workload.columns]
-    # Its parameters are read from a column each, so uniforms are quicker as constants.
+    # Its parameters take a column each, so uniforms are quicker as constants.
     values = [*variables, *map(heyoka.expression, problem.uniforms)]
     formula = translate(workload.tree, dict(zip(workload.names, values, strict=True)))
     out = problem.out.reshape(1, -1)

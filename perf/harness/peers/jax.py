@@ -1,21 +1,20 @@
 """JAX on the CPU in double precision, with its inputs on the device and its output donated."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import jax
 import jax.numpy as jnp
+import jax.scipy.special
 
 from harness.settings import Settings
 from harness.timing import Run, repeating
 from harness.workload import Problem
 
-config: Any = jax.config
-config.update("jax_cpu_enable_async_dispatch", False)
+jax.config.update("jax_cpu_enable_async_dispatch", False)
 
 
 def rows(problem: Problem, _settings: Settings) -> Iterator[Run]:
-    formula = problem.workload.function(jnp)
+    formula = problem.workload.function(jnp, jax.scipy.special)
     inputs = [jax.device_put(array) for array in problem.inputs]
 
     def bind(fast_math: bool) -> Run:

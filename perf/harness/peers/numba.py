@@ -1,6 +1,8 @@
 """Numba: an explicit loop, with fastmath, no division checks and a preallocated output."""
 
+import math
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import Any
 
 import numba
@@ -8,7 +10,7 @@ import numpy as np
 
 from harness.settings import Settings
 from harness.timing import Run, repeating
-from harness.workload import Problem
+from harness.workload import Problem, find
 
 LOOP = """
 def loop(_out, {names}):
@@ -25,9 +27,8 @@ def where(condition: bool, a: float, b: float) -> float:
 
 def rows(problem: Problem, _settings: Settings) -> Iterator[Run]:
     workload = problem.workload
-    scope = {
-        name: jit(where) if name == "where" else getattr(np, name) for name in workload.functions
-    }
+    libraries = SimpleNamespace(where=jit(where)), np, math
+    scope = {name: find(name, libraries) for name in workload.functions}
     source = LOOP.format(
         names=", ".join([*(f"_{name}_column" for name in workload.columns), *workload.uniform]),
         scalars=", ".join(workload.columns),

@@ -18,4 +18,6 @@ def bind(formula: str, values: Mapping[str, object], out: Array) -> Run:
 
 
 def rows(problem: Problem, _settings: Settings) -> Iterator[Run]:
+    for name in problem.workload.functions - set(numexpr.expressions.functions):
+        raise ValueError(f"it has no {name}")
     yield bind(problem.workload.numpy, problem.values, problem.out)

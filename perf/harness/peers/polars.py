@@ -23,6 +23,8 @@ class Functions:
         return pl.when(condition).then(a).otherwise(b)
 
     def __getattr__(self, name: str) -> object:
+        if not hasattr(pl.Expr, name):
+            raise ValueError(f"it has no {name}")
         return lambda value: getattr(expression(value), name)()
 
 

@@ -1,4 +1,4 @@
-"""From text to the first result: compiling, reading the disk cache, and hitting the one in memory."""
+"""From text to the first result: by compiling, from the disk cache, and from the one in memory."""
 
 import tempfile
 import time

@@ -1,5 +1,7 @@
 """fjit on two threads against fjit on one, where arithmetic is the limit and memory is not."""
 
+import time
+
 from harness import machine
 from harness.fjit import Engine
 from harness.report import Cell, Report, scaled
@@ -18,7 +20,11 @@ def measure(settings: Settings, workloads: list[Workload], report: Report) -> No
             problem = Problem(workload, settings.rows)
             entries = {name: [engine.rows(problem)] for name, engine in engines.items()}
             # More rounds, since both processors must be left alone at once.
-            times = race(checked(entries, problem.expected, problem.out), 2 * settings.rounds)
+            times = race(
+                checked(entries, problem.expected, problem.out),
+                2 * settings.rounds,
+                time.perf_counter,
+            )
             one, two = measured(times).values()
             gains.append(one / two)
             table[workload.name] = scaled(times, 1e9 / settings.rows) | {"gain": gains[-1]}
