@@ -1,6 +1,5 @@
 /* Lowers a loop: its body becomes a function over a range, which the runtime calls, on threads if
  * that pays. What the body reads from outside is passed in an array of fjit_scalar. */
-#include <stdlib.h>
 
 #include "jit/lower.h"
 
@@ -47,6 +46,8 @@ static void choose_lanes(frame *at, const survey *s) {
         MOST_VECTOR_FIELDS = 64,
         MOST_VECTOR_ACCESSES = 256,
         LARGEST_VECTOR_BODY = 4000,
+        SMALL_BODY = 100,
+        MODERATE_BODY = 500,
         FEW_ACCESSES = 8
     };
     const ir_scope *body = at->scope;
@@ -58,9 +59,7 @@ static void choose_lanes(frame *at, const survey *s) {
         return;
     at->width = settings->target->vector_bits / 8 / s->widest_bytes;
     if (!settings->quick && settings->target->has_fma && s->accesses <= FEW_ACCESSES)
-        at->copies = s->size <= 300 ? 2 : 1;
-    if (getenv("FJIT_COPIES"))
-        at->copies = (unsigned)atoi(getenv("FJIT_COPIES"));
+        at->copies = s->size <= SMALL_BODY ? MOST_COPIES : s->size <= MODERATE_BODY ? 2 : 1;
 }
 
 static void lower_reduce(frame *at, const ir_node *node, size_t k) {

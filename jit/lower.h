@@ -60,6 +60,7 @@ typedef struct frame {
     LLVMValueRef position, end; /* the first index of this step, and the end of the range */
     LLVMValueRef full;          /* whether every lane of this step is in the range */
     LLVMValueRef stream, reduction_lanes;
+    map loaded_records;
 } frame;
 
 /* ---- emit.c: small things that all the others build with ---- */
@@ -133,7 +134,7 @@ LLVMValueRef lower_arithmetic(const frame *at, const ir_node *node, unsigned cop
 LLVMValueRef lower_binary(const frame *at, ir_op op, ir_type type, LLVMValueRef x, LLVMValueRef y);
 LLVMValueRef lower_lookup(const frame *at, const ir_node *node, unsigned copy);
 
-bundle lower_load(frame *at, const ir_node *node);
+bundle lower_load(frame *at, ir_ref x);
 void lower_store(frame *at, const ir_node *node);
 void lower_collect(frame *at, const ir_node *node, LLVMValueRef address);
 LLVMValueRef lower_gather(const frame *at, ir_type type, LLVMValueRef addresses, LLVMValueRef mask);

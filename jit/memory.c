@@ -94,12 +94,29 @@ static LLVMValueRef byte_aligned(const frame *at) {
     return LLVMConstInt(at->u->i32, 1, false);
 }
 
-static bundle load_run(const frame *at, const run *r, unsigned field) {
+/* The processor's own prefetcher stops at each page, and falls behind a loop that computes much. */
+static void prefetch(const frame *at, const run *r) {
+    enum { CACHE_LINE = 64, DISTANCE = 2048, TO_READ = 0, KEEP_NEAR = 3, DATA = 1 };
+    const unit *u = at->u;
+    unsigned step = lane_count(at) * r->fields * ir_types[r->type].bytes;
+    for (unsigned offset = 0; offset < step && !u->settings->quick; offset += CACHE_LINE) {
+        LLVMValueRef ahead = element_address(at, scalar_type(u, IR_I8), run_address(at, r, 0),
+                                             constant_i64(u, DISTANCE + offset));
+        LLVMValueRef operands[] = {ahead, LLVMConstInt(u->i32, TO_READ, false),
+                                   LLVMConstInt(u->i32, KEEP_NEAR, false),
+                                   LLVMConstInt(u->i32, DATA, false)};
+        call_intrinsic(at, "llvm.prefetch", (LLVMTypeRef[]){u->pointer}, 1, operands,
+                       COUNT_OF(operands));
+    }
+}
+
+static bundle load_run(const frame *at, const run *r) {
     LLVMTypeRef type = run_type(at, r), overloads[] = {type, at->u->pointer};
     bundle whole = {0}, masked = {0};
     fork_join fork = fork_open(at, r->inside, LIKELY);
     for (unsigned c = 0; c < at->copies; c++)
         whole.copy[c] = load_unaligned(at, type, run_address(at, r, c));
+    prefetch(at, r);
     fork_turn(at, &fork);
     LLVMValueRef limit = run_limit(at, r);
     for (unsigned c = 0; c < at->copies; c++) {
@@ -108,8 +125,34 @@ static bundle load_run(const frame *at, const run *r, unsigned field) {
         masked.copy[c] = call_intrinsic(at, "llvm.masked.load", overloads, 2, operands, 4);
     }
     fork_close(at, &fork);
-    bundle loaded = fork_merge(at, &fork, whole, masked);
+    return fork_merge(at, &fork, whole, masked);
+}
 
+typedef struct loaded_records {
+    ir_ref key[IR_STORE_VALUES + 2];
+    const ir_region *region;
+    bundle records;
+} loaded_records;
+
+/* The fields of a record share one load, where the first is sure to have run before the others. */
+static bundle load_records(frame *at, ir_ref x, const run *r) {
+    const ir_node *node = ir_at(at->f, x);
+    loaded_records wanted = {
+        {node->operands[0], node->operands[1], node->operands[2], r->fields, r->type},
+        at->placements[at->scope->level][x].region,
+        {{0}}};
+    const loaded_records *earlier =
+        map_find_bytes(&at->loaded_records, wanted.key, sizeof wanted.key);
+    for (const ir_region *region = wanted.region; earlier && region; region = region->parent)
+        if (region == earlier->region)
+            return earlier->records;
+    wanted.records = load_run(at, r);
+    loaded_records *kept = job_copy(at->u->job, &wanted, sizeof wanted);
+    map_put_bytes(at->u->job, &at->loaded_records, kept->key, sizeof kept->key, kept);
+    return kept->records;
+}
+
+static bundle pick_field(const frame *at, const run *r, bundle loaded, unsigned field) {
     unsigned lanes[MOST_WIDTH];
     for (unsigned lane = 0; lane < at->width; lane++)
         lanes[lane] = lane * r->fields + field;
@@ -268,12 +311,13 @@ static LLVMValueRef access_addresses(const frame *at, const ir_node *node, ir_ty
                            node->immediate.field.count);
 }
 
-bundle lower_load(frame *at, const ir_node *node) {
+bundle lower_load(frame *at, ir_ref x) {
+    const ir_node *node = ir_at(at->f, x);
     ir_type type = (ir_type)node->type;
     unsigned field = node->immediate.field.index;
     run r;
     if (find_run(at, node, type, &r))
-        return load_run(at, &r, field);
+        return pick_field(at, &r, load_records(at, x, &r), field);
     bundle loaded = {0};
     for (unsigned c = 0; c < at->copies; c++)
         loaded.copy[c] = lower_gather(at, type, access_addresses(at, node, type, field, c),

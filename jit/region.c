@@ -71,7 +71,7 @@ static void lower_node(frame *at, ir_ref x) {
     const ir_placement *p = &at->placements[at->scope->level][x];
     bundle *value = &lowered_node(at, x)->value;
     switch (node->op) {
-    case IR_LOAD: *value = lower_load(at, node); break;
+    case IR_LOAD: *value = lower_load(at, x); break;
     case IR_STORE: lower_store(at, node); break;
     case IR_CALL: lower_call(at, x); break;
     case IR_LOOP: lower_loop(at, x); break;

@@ -19,12 +19,15 @@ void pipeline_simplify(const ir_module *module) {
 }
 
 void pipeline_expand(const ir_module *module, const recipe *r, const jit_settings *settings) {
-    (void)settings;
+
     for (size_t k = 0; k < module->count; k++) {
         ir_function *f = module->items[k];
         if (r->fast) /* first, since the math's own arithmetic must stay as it is written */
             ir_relax(f);
         ir_inline(f);
+        /* A divider takes about a cycle for each 32 bits of a vector. */
+        if (settings->target->has_fma && !settings->quick)
+            ir_divide(f, settings->target->vector_bits / 16);
         ir_verify(f);
     }
 }

@@ -14,6 +14,10 @@ void ir_fuse(ir_function *f);
 /* Gives the loads of a recycled array a quick way for when its length is the loop's, or 1. */
 void ir_unwrap(ir_function *f);
 
+/* Divides by what is uniform with multiplications and fused adds, to the same bits, where that is
+ * quicker. `division_cost` is the target's, as in ops.h. */
+void ir_divide(ir_function *f, unsigned division_cost);
+
 /* The `fast` option: fuses multiply-adds, and multiplies by the reciprocal of a uniform divisor. */
 void ir_relax(ir_function *f);
 
