@@ -1,5 +1,4 @@
 #include <inttypes.h>
-#include <math.h>
 
 #include "base/number.h"
 #include "ir/passes.h"
@@ -11,20 +10,29 @@ typedef struct printer {
     uint32_t *numbers;
 } printer;
 
+static void print_float(const printer *p, ir_type type, fjit_scalar value) {
+    char text[NUMBER_TEXT_MAX + 1] = "";
+    size_t length =
+        type == IR_F32 ? number_format_f32(text, value.f32) : number_format(text, value.f64);
+    buffer_add(p->out, text, length);
+    if (strstr(text, "nan"))
+        buffer_print(p->out, "(%" PRIx64 ")", (uint64_t)value.i64);
+    else if (!strpbrk(text, ".ei"))
+        buffer_add_text(p->out, ".0");
+}
+
+/* The text tells the type too, since it serves as the key of the disk cache. */
 static void print_constant(const printer *p, ir_ref x) {
     ir_type type = ir_type_of(p->f, x);
     fjit_scalar value = ir_at(p->f, x)->immediate.constant;
-    char text[NUMBER_TEXT_MAX];
     if (type == IR_BOOL)
         buffer_add_text(p->out, value.i64 ? "true" : "false");
-    else if (!ir_is_float(type))
-        buffer_print(p->out, "%" PRId64, value.i64);
-    else if (isnan(ir_constant_real(p->f, x)))
-        buffer_print(p->out, "nan(%" PRIx64 ")", (uint64_t)value.i64);
+    else if (ir_is_float(type))
+        print_float(p, type, value);
     else
-        buffer_add(p->out, text,
-                   type == IR_F32 ? number_format_f32(text, value.f32)
-                                  : number_format(text, value.f64));
+        buffer_print(p->out, "%" PRId64, value.i64);
+    if (type != IR_BOOL && ir_types[type].bytes < sizeof value)
+        buffer_print(p->out, "_%s", ir_types[type].name);
 }
 
 static void print_data(const printer *p, const ir_data *data) {

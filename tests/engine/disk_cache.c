@@ -71,6 +71,15 @@ Test(disk_cache, serves_a_later_engine_and_is_private) {
     cr_expect_eq(facts_of(entries().gl_pathv[0]).st_mode & 0777, 0600);
 }
 
+Test(disk_cache, formulas_that_differ_only_in_a_type_do_not_collide) {
+    fjit_engine_options options = {.size = sizeof options, .disk_cache = directory};
+    fjit_engine *engine = fjit_engine_new(&options, NULL);
+    fjit_scalar integer, real;
+    test_run(fjit_compile(engine, "invest", " 1", "", NULL, NULL), 1, NULL, &integer);
+    test_run(fjit_compile(engine, "invest", "+1", "", NULL, NULL), 1, NULL, &real);
+    cr_expect(integer.i64 == 1 && real.f64 == 1);
+}
+
 Test(disk_cache, a_damaged_entry_is_rebuilt) {
     multiply(directory, 0, 3);
     const char *path = entries().gl_pathv[0];

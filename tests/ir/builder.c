@@ -87,3 +87,13 @@ IR_TEST(only_live_nodes_are_printed, FJIT_OK) {
                                  "  return %3\n");
     buffer_free(&text);
 }
+
+IR_TEST(a_constant_prints_its_type, FJIT_OK) {
+    (void)x, (void)y;
+    for (ir_type type = IR_BOOL; type <= IR_F64; type++)
+        LIST_ADD(f->job, f->results, ir_number(f, type, 1));
+    buffer text = {0};
+    ir_print(f, &text);
+    cr_expect(strstr(text.bytes, "return true, 1_i8, 1_i32, 1, 1.0_f32, 1.0\n"), "%s", text.bytes);
+    buffer_free(&text);
+}
