@@ -195,3 +195,22 @@ Test(functions, rows_recurse_to_depths_of_their_own) {
     cr_expect_eq(wrong, 0);
     cr_expect_eq(((double (*)(double, double))fjit_function(kernel, NULL))(4, 0.5), 2);
 }
+
+Test(functions, a_recursion_reads_equations_and_their_failures) {
+    const fjit_equation equations[] = {
+        {"total", "d(n)", NULL, false},
+        {"step", "{10, 20}[i] * scale", NULL, true},
+        {"scale", "IF i < 0 THEN 0 ELSE 3", "stella", true},
+    };
+    fjit_options options = {sizeof options,
+                            .library = TEST_DEFINE("d(k) = k > 0 ? step + d(k - 1) : 0")};
+    fjit_error error;
+    fjit_kernel *kernel =
+        fjit_compile_system(test_engine(), "master", 3, equations, "n, i", &options, &error);
+    cr_assert(kernel, "%s", error.message);
+    double n[] = {2, 0, 1}, i[] = {1, 5, 5}, out[3];
+    fjit_run(kernel, 3, (const void *[]){n, i}, (void *[]){out}, &error);
+    cr_expect(out[0] == 120 && out[1] == 0 && error.row == 2 &&
+              error.fault == FJIT_FAULT_REFERENCE);
+    fjit_kernel_release(kernel);
+}

@@ -85,7 +85,8 @@ Test(vectors, the_special_cases_of_factorial_and_power) {
 }
 
 static size_t count_in_listing(const char *formula, const char *signature, const char *word) {
-    char *listing = fjit_emit(test_compile("master", formula, signature, NULL), FJIT_ENTRY_ROWS,
+    fjit_options unbuilt = {sizeof unbuilt, .entry = FJIT_ENTRY_NONE};
+    char *listing = fjit_emit(test_compile("master", formula, signature, &unbuilt), FJIT_ENTRY_ROWS,
                               FJIT_LISTING_IR, NULL);
     size_t count = 0;
     for (const char *at = strstr(listing, word); at; at = strstr(at + 1, word))
@@ -98,6 +99,17 @@ Test(vectors, a_sum_over_open_vectors_is_one_loop_without_a_temporary) {
     const char *open = "uniform x: f64[*], uniform y: f64[*], uniform z: f64[*]";
     cr_expect_eq(count_in_listing("sum(x*y + exp(-z))", open, "reduce"), 1);
     cr_expect_eq(count_in_listing("sum(x*y + exp(-z))", open, "collect"), 0);
+}
+
+Test(vectors, a_long_list_is_looped_over) {
+    enum { ITEMS = 3000 };
+    char *text = test_memory(ITEMS + 2, sizeof "3000,"), *end = stpcpy(text, "sum(x*{x");
+    for (int k = 1; k <= ITEMS; k++)
+        end += sprintf(end, ",%d", k);
+    stpcpy(end, "})");
+    cr_expect_eq(test_evaluate(MASTER(text, TEST_SCALAR("x", 2)), TEST_INTERPRETED).elements[0],
+                 4 + ITEMS * (ITEMS + 1));
+    cr_expect_lt(count_in_listing(text, "x", "mul"), 3);
 }
 
 Test(vectors, a_literal_exponent_needs_no_test) {

@@ -83,9 +83,7 @@ static const value *translate_tree(translator *t, const tree *node) {
     case TREE_NAME: return read_name(t, node);
     case TREE_CALL: return call_function(t, node);
     case TREE_CONDITIONAL: return translate_choice(t, node);
-    case TREE_LIST:
-        return master_vector(
-            t->b, value_concatenate(t->b, node->children.count, translate_children(t, node, 0)));
+    case TREE_LIST: return master_join(t->b, node->children.count, translate_children(t, node, 0));
     default: return operate(t, node, 1, translate_children(t, node, 0));
     }
 }

@@ -41,6 +41,8 @@ const value *master_vector(builder *b, const value *v);
 /* Replaces each vector among `operands` with its elements, repeated to the greatest length. */
 void master_recycle(builder *b, size_t count, const value **operands);
 
+const value *master_join(builder *b, size_t count, const value *const *parts);
+
 /* `yes` or `no` as a whole, whatever their lengths. */
 const value *master_choose(builder *b, ir_ref condition, const value *yes, const value *no);
 

@@ -1,4 +1,4 @@
-/* The lengths of MASTER's vectors: recycling, and choosing between two. */
+/* The lengths of MASTER's vectors: recycling, joining, and choosing between two. */
 #include "dialect/master/master.h"
 #include "ir/rewrite.h"
 
@@ -36,6 +36,14 @@ void master_recycle(builder *b, size_t count, const value **operands) {
     for (size_t k = 0; k < count; k++)
         if (operands[k]->shape.rank && operands[k]->count != length)
             operands[k] = value_recycle(b, operands[k], length);
+}
+
+/* A long list goes to memory, so that what is done to it is a loop and not code for each item. */
+const value *master_join(builder *b, size_t count, const value *const *parts) {
+    const value *v = value_concatenate(b, count, parts);
+    if (v->items && extent_value(b, v->count) > RT_REDUCE_LANES)
+        return value_in_memory(b, v->type, &v->shape, value_address(b, v));
+    return master_vector(b, v);
 }
 
 const value *master_choose(builder *b, ir_ref condition, const value *yes, const value *no) {
