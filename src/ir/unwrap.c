@@ -2,6 +2,21 @@
 #include "ir/passes.h"
 #include "ir/rewrite.h"
 
+/* `index`, dividing only where it wraps. Several loads share an inner wrap, so it cannot sink into
+ * the slow branch of any of them. */
+static ir_ref wrap_lazily(ir_function *f, ir_ref index, ir_ref extent) {
+    ir_refs periods = {0};
+    for (; ir_at(f, index)->op == IR_WRAP; index = ir_at(f, index)->operands[0])
+        LIST_ADD(f->job, periods, ir_at(f, index)->operands[1]);
+    while (periods.count > 0) {
+        ir_ref period = periods.items[--periods.count];
+        ir_ref wrapped = ir_select(f, ir_eq(f, period, ir_i64(f, 1)), ir_i64(f, 0),
+                                   ir_binary(f, IR_WRAP, index, period));
+        index = ir_select(f, ir_le(f, extent, period), index, wrapped);
+    }
+    return index;
+}
+
 /* The conditions are the same for the whole loop, so each becomes a branch that is predicted. */
 static ir_ref unwrap_load(ir_function *f, const ir_node *node, void *context) {
     ir_ref extent = *(const ir_ref *)context;
@@ -18,6 +33,8 @@ static ir_ref unwrap_load(ir_function *f, const ir_node *node, void *context) {
     if (ir_at(f, index)->op != IR_INDEX)
         return 0;
 
+    wrapped =
+        ir_binary(f, IR_WRAP, wrap_lazily(f, ir_at(f, wrapped)->operands[0], extent), array.count);
     ir_type type = (ir_type)node->type;
     uint32_t field = node->immediate.field.index;
     ir_ref only = ir_load(f, type, array, ir_i64(f, 0), field);
