@@ -221,7 +221,7 @@ const value *master_call_outlined(translator *t, const tree *call, instance *cal
     if (!called->callee)
         declare(frame->program, called);
     ir_ref environment = environment_for_call(frame);
-    ir_refs words = {0}, results = {0};
+    ir_refs words = {0};
     LIST_ADD(t->job, words, frame->depth);
     LIST_ADD(t->job, words, environment);
     for (size_t k = 0; k < call->children.count; k++)
@@ -229,10 +229,11 @@ const value *master_call_outlined(translator *t, const tree *call, instance *cal
 
     ir_ref made = ir_call(f, called->callee, builder_is_running(b), words.items);
     ir_ref status = ir_result(f, made, 0);
+    ir_ref *results = JOB_NEW(t->job, ir_ref, word_count(result_length(called)));
     for (uint32_t k = 1; called->callee->results[k]; k++)
-        LIST_ADD(t->job, results, ir_result(f, made, k));
+        results[k - 1] = ir_result(f, made, k);
     inherit_status(b, status);
     builder_fail_if(b, ir_eq(f, status, ir_i64(f, NOT_ENTERED)), FJIT_FAULT_RECURSION, call->where,
                     "the nested calls have used up the stack; end the recursion sooner with '?:'");
-    return from_words(b, results.items, result_length(called));
+    return from_words(b, results, result_length(called));
 }
