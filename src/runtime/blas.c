@@ -5,6 +5,8 @@
 #include <pthread.h>
 #include <string.h>
 
+#include "base/stack.h"
+
 /* The Fortran interfaces, which every BLAS has. The last arguments are the lengths of strings. */
 typedef void gemm(const char *, const char *, const int *m, const int *n, const int *k,
                   const void *alpha, const void *a, const int *lda, const void *b, const int *ldb,
@@ -78,9 +80,11 @@ static void load_once(void) {
 }
 
 static void enter(uint32_t threads) {
+    /* OpenBLAS's threaded drivers nest frames of half a megabyte each. */
+    enum { THREADED_STACK = 4 << 20 };
+    int64_t allowed = threads > 1 && stack_has_room_for(THREADED_STACK) ? threads : 1;
     take_lock();
     callers++;
-    int64_t allowed = threads ? threads : 1;
     int current = library.get_threads && library.set_threads ? library.get_threads() : 1;
     if (current > allowed) {
         host_threads = host_threads ? host_threads : current;

@@ -178,3 +178,19 @@ Test(linear, openblas_is_loaded_late_and_keeps_the_thread_count_of_its_host) {
     cr_expect(w.saw_one);
     cr_expect_eq(w.get_threads(), hosts);
 }
+
+static void *invert_with_threads(void *kernel) {
+    enum { ORDER = 300 };
+    fjit_array m = {test_numbers((int64_t)ORDER * ORDER, 1), .extents = {ORDER, ORDER}};
+    double determinant = 0;
+    fjit_batch batch = {sizeof batch, 1, (const void *[]){&m}, (void *[]){&determinant},
+                        .threads = 2};
+    cr_expect_eq(fjit_run_batch(kernel, &batch, NULL), FJIT_OK);
+    cr_expect_float_eq(determinant, 1, 1e-8);
+    return NULL;
+}
+
+Test(linear, a_run_with_threads_fits_a_small_stack) {
+    test_on_small_stack(invert_with_threads, test_compile("invest", "MDETERM(MINVERSE(m) * m)",
+                                                          "uniform m: f64[*,*]", NULL));
+}

@@ -1,5 +1,4 @@
 /* MASTER's user functions: scope, recursion on vectors of every kind, and its limits. */
-#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -114,13 +113,7 @@ static void *recurse_deeply(void *library) {
 
 Test(functions, a_small_stack_recurses_as_deep_and_never_overflows) {
     fjit_library *library = TEST_DEFINE("d(s, k) = k > 0 ? 1 + d(s, k - 1) : s", "f(k) = 1 + f(k)");
-    pthread_attr_t small;
-    pthread_t thread;
-    pthread_attr_init(&small);
-    pthread_attr_setstacksize(&small, (size_t)256 * 1024);
-    cr_assert_eq(pthread_create(&thread, &small, recurse_deeply, library), 0);
-    pthread_join(thread, NULL);
-    pthread_attr_destroy(&small);
+    test_on_small_stack(recurse_deeply, library);
 }
 
 Test(functions, a_vector_that_outgrows_the_memory_fails_the_row) {

@@ -1,6 +1,7 @@
 #include "support/support.h"
 
 #include <math.h>
+#include <pthread.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -78,4 +79,14 @@ void *test_memory(size_t count, size_t size) {
     if (memory == MAP_FAILED || mprotect(memory + mapped, page, PROT_NONE) != 0)
         cr_assert_fail("cannot map %zu bytes", bytes);
     return memory + mapped - bytes;
+}
+
+void test_on_small_stack(void *(*work)(void *), void *context) {
+    pthread_attr_t small;
+    pthread_t thread;
+    pthread_attr_init(&small);
+    pthread_attr_setstacksize(&small, (size_t)256 * 1024);
+    cr_assert_eq(pthread_create(&thread, &small, work, context), 0);
+    pthread_join(thread, NULL);
+    pthread_attr_destroy(&small);
 }

@@ -24,6 +24,9 @@ void test_refused(const char *dialect, const char *formula, const char *signatur
 /* Fails the test unless the run succeeds. For a kernel with one output. */
 void test_run(fjit_kernel *kernel, size_t rows, const void *const *inputs, void *output);
 
+/* Calls `work` on a thread with a stack of 256 KiB, and waits for it. */
+void test_on_small_stack(void *(*work)(void *), void *context);
+
 /* Equal bits, or both NaN. */
 bool test_same_bits(double a, double b);
 
