@@ -150,6 +150,22 @@ static const math_constants COS_SERIES = {
                  -0x1.27e4f7f14c912p-22, 0x1.1ee9db96524a6p-29, -0x1.8fa662b30b89fp-37),
 };
 
+/* n in r^2, where tan(r) = (r - r^3 n)/(1 + r^2 d), likewise. */
+static const math_constants TAN_ABOVE = {
+    /* error: 40/1000 u */
+    MATH_NUMBERS(0x1.c81b3ap-4, -0x1.19b63p-10),
+    /* error: 218/1000 u */
+    MATH_NUMBERS(0x1.06b8958a43225p-3, -0x1.6fc0933f07f29p-9, 0x1.f6180bbb6f88p-18),
+};
+
+/* d in r^2. */
+static const math_constants TAN_BELOW = {
+    /* error: 40/1000 u */
+    MATH_NUMBERS(-0x1.c75c24p-2, 0x1.05a8dcp-6),
+    /* error: 218/1000 u */
+    MATH_NUMBERS(-0x1.d8b1a01a76e47p-2, 0x1.7e78351724047p-6, -0x1.b516f317ea825p-13),
+};
+
 /* (asin(s) - s)/s^3 in s^2, for |s| <= 1/2. */
 static const math_constants ASIN_SERIES = {
     /* error: 82/1000 u */
@@ -184,47 +200,48 @@ static const math_constants ERF_SERIES = {
                  -0x1.5b8bcd6706707p-23, 0x1.d3d8cee8fe133p-27, -0x1.a22df85d44345p-31),
 };
 
-/* ln(erfc(1 + t)), as closely as erf needs it, until erf rounds to 1. */
+/* erfc(1 + t)^(1/4), as closely as erf needs it, until erf rounds to 1. */
 static const math_constants ERF_TAIL_SERIES = {
-    /* error: 139/1000 u */
-    MATH_NUMBERS(-0x1.d97fcp0, -0x1.51c988p1, -0x1.afb44ap-1, -0x1.5204c6p-5, 0x1.35ba7p-7,
-                 -0x1.8415dp-10, 0x1.78db7cp-14),
-    /* error: 64/1000 u */
-    MATH_NUMBERS(-0x1.d97fbf27aa2a1p0, -0x1.51c9b0006c22ap1, -0x1.afabc11a2a719p-1,
-                 -0x1.5477f09a4069bp-5, 0x1.48c9d3925ed4bp-7, -0x1.033f5ba08f1fdp-9,
-                 0x1.f1b0a25b63ec2p-13, 0x1.b92723017096ap-16, -0x1.c846f1a6bd342p-16,
-                 0x1.44669db7c7ap-17, -0x1.1db531cc4a5cp-19, 0x1.b304b1a2adb07p-23,
-                 0x1.fc0cb9c4d85aep-25, -0x1.2262ca66beafp-25, 0x1.285990186642fp-27,
-                 -0x1.6f8e7912dc415p-30, 0x1.0a6ba0b6e224dp-33, -0x1.5c3290341a0c2p-38),
+    /* error: 409/1000 u */
+    MATH_NUMBERS(0x1.427126p-1, -0x1.a97544p-2, 0x1.1c1fd2p-8, 0x1.9fd122p-5, -0x1.d9ba36p-9,
+                 -0x1.70e8c6p-8, 0x1.735ee8p-10, -0x1.e12428p-18, -0x1.64b066p-16),
+    /* error: 322/1000 u */
+    MATH_NUMBERS(0x1.427126547746ep-1, -0x1.a974fbfa9be1bp-2, 0x1.1ad5cbaccc066p-8,
+                 0x1.a0e537aeca609p-5, -0x1.082c9d1f43127p-8, -0x1.43259860a46d6p-8,
+                 0x1.9743a0f8e6e18p-11, 0x1.368024142388cp-12, -0x1.33e2d9c54be3p-14,
+                 -0x1.3ea8f4a566bdap-17, 0x1.e5b3b562ff57p-19, 0x1.2299cfe7957e5p-22,
+                 -0x1.3406d721be31bp-23, -0x1.6dc81dfffde53p-28, 0x1.a4a0963e6fa65p-30,
+                 0x1.586131743b6f5p-29, -0x1.14b2038201ccap-30, 0x1.8f9c25719e5ebp-33,
+                 -0x1.43f14a376ebeap-36, 0x1.20b57b8e0c02p-40, -0x1.bc92e29937c74p-46),
 };
 
 /* ((1 + 1.625 a) exp(a^2) erfc(a) - 1)/t in t - 1/2, where t = a/(a + 4). */
 static const math_constants ERFC_SERIES = {
-    /* error: 84/1000 u */
-    MATH_NUMBERS(0x1.c27e4cp-5, -0x1.841f94p-1, 0x1.f1b42cp0, -0x1.bf76bep1, 0x1.412bcap2,
-                 -0x1.7aece4p2, 0x1.6c763cp2, -0x1.100646p2, 0x1.1b66e4p1, -0x1.0edf04p-1,
-                 -0x1.1c3f62p0),
-    /* error: 58/1000 u */
+    /* error: 71/1000 u */
+    MATH_NUMBERS(0x1.c27e4cp-5, -0x1.841f94p-1, 0x1.f1b414p0, -0x1.bf76a6p1, 0x1.412d9ap2,
+                 -0x1.7aec48p2, 0x1.6c442p2, -0x1.10675cp2, 0x1.1e7bb2p1, -0x1.c48628p-2,
+                 -0x1.09351ap0),
+    /* error: 216/1000 u */
     MATH_NUMBERS(
-        0x1.c27e4c614cfbfp-5, -0x1.841f9318c1735p-1, 0x1.f1b41462e76c3p0, -0x1.bf770644c9fd1p1,
-        0x1.412d83e24b785p2, -0x1.7ae127e20a502p2, 0x1.6c56e737c624dp2, -0x1.115c8fa0cb1f4p2,
-        0x1.18d782f44744cp1, -0x1.6b81bd5948885p-2, -0x1.1e5ec7ac0ebb8p-1, 0x1.0846fc5c31e0ep-1,
-        -0x1.07f76b4508fa4p-4, -0x1.9d354ffc7ec7p-3, 0x1.f756594889c74p-4, 0x1.b4930d44d72a4p-5,
-        -0x1.527c0e9d8a85cp-4, -0x1.a209457ea5f2cp-8, 0x1.8f1c25d304285p-5, -0x1.9b2a95ef382a9p-9,
-        -0x1.d97b6189dc887p-6, -0x1.4bd63a7cb1777p-11, 0x1.ccfce067a3becp-7, 0x1.658c2da268d8bp-8),
+        0x1.c27e4c614cfcp-5, -0x1.841f9318c1736p-1, 0x1.f1b41462e76bep0, -0x1.bf770644c9f98p1,
+        0x1.412d83e24b897p2, -0x1.7ae127e20b522p2, 0x1.6c56e737bf77p2, -0x1.115c8fa088519p2,
+        0x1.18d782f7069aep1, -0x1.6b81bdef2714dp-2, -0x1.1e5ec906f6013p-1, 0x1.0847028d478a3p-1,
+        -0x1.07f69119c0908p-4, -0x1.9d368dc016c52p-3, 0x1.f74b25074ba3ep-4, 0x1.b4b8a4bfafaa1p-5,
+        -0x1.521c46046763ep-4, -0x1.a68accdb8cb78p-8, 0x1.8b1adbf981ce2p-5, -0x1.976af1df21c24p-9,
+        -0x1.c120fd7f25674p-6, 0x1.e771113271fa1p-15, 0x1.8cd89754bc969p-7, 0x1.edd6734f383c1p-9),
 };
 
 /* Roughly -y/(v^2 ln(erfc(y))), in v = ln(2/erfc(y))^(-1/4). */
 static const math_constants ERF_INVERSE_SERIES = {
-    /* error: 31103/1000 u */
-    MATH_NUMBERS(0x1.01849ap0, -0x1.478be8p-4, 0x1.e09574p-2, -0x1.af35ep0, 0x1.af28a2p0,
-                 -0x1.7e1e4ep-1, 0x1.08057p-3),
-    /* error: 1514537690/1000 u */
-    MATH_NUMBERS(0x1.0000c012f4b44p0, -0x1.0eeff64dfec95p-11, 0x1.73de98f531dcp-7,
-                 -0x1.846eb8f31e633p-3, -0x1.63200b9fb1b5ep0, 0x1.b831e24c7a6a9p1,
-                 -0x1.ded9b43510a2p1, 0x1.2d3714d7caec9p1, -0x1.46f9980528ce8p-1,
-                 -0x1.00a9c2694492cp-1, 0x1.9b0136c7e2509p-1, -0x1.0a5b18e50afdp-1,
-                 0x1.65043e0fd670fp-3, -0x1.90ea554d48f0ap-6),
+    /* error: 21802/1000 u */
+    MATH_NUMBERS(0x1.0175bap0, -0x1.3e0c2cp-4, 0x1.d6e5acp-2, -0x1.aa26fcp0, 0x1.a96fdp0,
+                 -0x1.7772f2p-1, 0x1.01be34p-3),
+    /* error: 1313276463/1000 u */
+    MATH_NUMBERS(0x1.00009f71736fap0, -0x1.e4c0b5d4b50bbp-12, 0x1.5d97ce606babp-7,
+                 -0x1.7a2d273292e6dp-3, -0x1.6959c12a6544bp0, 0x1.c2bad965d9469p1,
+                 -0x1.f874688c3e164p1, 0x1.5a87e705ea1fcp1, -0x1.187c3eb816936p0,
+                 -0x1.359a7e9d2cf67p-4, 0x1.0c61c69b3f179p-1, -0x1.985ba878560eep-2,
+                 0x1.242d350b3d75cp-3, -0x1.53c0d4b86cb4bp-6),
 };
 
 #endif

@@ -10,8 +10,8 @@ static ir_ref erf_excess(ir_function *f, ir_ref x) {
 ir_ref math_expand_erf(ir_function *f, const ir_ref *arguments) {
     ir_ref x = arguments[0], size = ir_abs(f, x);
     ir_ref t = at_most(f, plus(f, size, -1), by_precision(f, x, 3, 5));
-    exp_parts rest = math_exp_parts(f, math_polynomial(f, &ERF_TAIL_SERIES, t));
-    ir_ref tail = ir_copysign(f, subtracted_from(f, 1, exp_value(f, rest)), x);
+    ir_ref root = square(f, math_polynomial(f, &ERF_TAIL_SERIES, t)); /* of erfc */
+    ir_ref tail = ir_copysign(f, fnma(f, root, root, ir_like(f, x, 1)), x);
     return ir_select(f, exceeds(f, size, 1), tail, ir_fma(f, x, erf_excess(f, x), x));
 }
 

@@ -87,7 +87,7 @@ Test(accuracy, at_the_hardest_angles) {
     }
 }
 
-/* Each of the |n| - 1 multiplications may add an ULP, and so may a division, |n| times over. */
+/* Each multiplication or division may add an ULP. */
 Test(accuracy, of_literal_powers) {
     static const double exponents[] = {0,  0.5, 1,  2,  3,   6,   12,  16,
                                        17, -1,  -2, -3, -12, -16, -17, 2.7};
@@ -103,12 +103,9 @@ Test(accuracy, of_literal_powers) {
                     add_argument(&list, type, -pow(largest, sign * (1 + step * 0.002) / n), 0);
             for (size_t i = 0; i < list.count; i++)
                 list.y[i] = n;
-            bool multiplied = n == trunc(n) && fabs(n) > 2 && fabs(n) <= 16;
+            bool multiplied = n == trunc(n) && (n > 2 || n < -1) && fabs(n) <= 16;
             expect_within(subject_named("pow"), type, (routine_way){INTERPRETED, .constant = &n},
-                          &list,
-                          n == -2      ? 2
-                          : multiplied ? fabs(n)
-                                       : 1);
+                          &list, multiplied ? fabs(n) : 1);
         }
     }
 }

@@ -12,8 +12,7 @@
 
 #define FOR_EACH_FLOAT(type) for (ir_type type = IR_F32; (type) <= IR_F64; (type)++)
 #define FOR_EACH_SUBJECT(s)                                                                        \
-    for (const subject *s = subjects; (s) != subjects + subject_count;                             \
-         (s)++) /* NOLINT(bugprone-macro-parentheses): a name */
+    for (const subject *(s) = subjects; (s) != subjects + subject_count; (s)++)
 
 enum { MOST_ARGUMENTS = 8192 };
 
