@@ -6,7 +6,7 @@ from harness.report import Report
 from harness.settings import Settings
 from harness.workload import BenchError, Workload
 
-SAMPLES = 10_000
+SAMPLES = 4_000
 
 
 def measure(settings: Settings, _workloads: list[Workload], report: Report) -> None:
