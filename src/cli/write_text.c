@@ -137,10 +137,13 @@ static void convert(const writer *w, lot *part) {
             const fjit_port *port = one->port;
             if (port->rank || !is_real(port->type) || result_fault(one, row)) {
                 put_unusual_result(w, part, k, row);
-            } else {
-                value_print_plain(out, port->type, one->rows.data + row * port->row_bytes);
-                buffer_put(out, w->delimiter);
+                continue;
             }
+            if (port->type == FJIT_F64)
+                format_f64(out, ((const double *)one->rows.data)[row]);
+            else
+                value_print_plain(out, port->type, one->rows.data + row * port->row_bytes);
+            buffer_put(out, w->delimiter);
         }
         end_row(out, start);
     }

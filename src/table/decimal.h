@@ -2,6 +2,7 @@
 #ifndef FJIT_TABLE_DECIMAL_H
 #define FJIT_TABLE_DECIMAL_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #ifdef __cplusplus
@@ -11,6 +12,9 @@ extern "C" {
 /* Reads the number that starts [begin, end), with `mark` as its decimal mark, and returns where it
  * stops: `begin` if there is none. Takes a minus sign, "inf" and "nan". */
 const char *decimal_parse(const char *begin, const char *end, char mark, double *value);
+
+/* Whether all of [begin, end) is such a number. The 8 bytes after it must be readable. */
+bool decimal_parse_cell(const char *begin, const char *end, char mark, double *value);
 
 /* digits * 10^exponent */
 typedef struct decimal {

@@ -6,6 +6,7 @@
 #include <endian.h>
 #include <inttypes.h>
 #include <math.h>
+#include <sys/param.h>
 
 enum {
     MOST_DIGITS = 17,  /* of a double */
@@ -59,33 +60,30 @@ static char *write_exponent(char *text, int exponent) {
     return text;
 }
 
-/* Every copy has a fixed size, so that none is a call or a loop. */
-static char *write_decimal(char *text, decimal number) {
-    char padded[MOST_DIGITS + 2 * WIDEST_WHOLE];
+/* The digits lie among zeros, so that one layout serves 1200, 1.2 and 0.0012. Every copy has a
+ * fixed size, so that none is a call or a loop. */
+static inline char *write_decimal(char *text, decimal number) {
+    enum { DIGITS_END = 24, AFTER_POINT = 24 };
+    char padded[64];
     const uint64_t high = number.digits / EIGHT_DIGITS;
-    padded[0] = (char)('0' + high / EIGHT_DIGITS);
-    write_eight_digits(padded + 1, high % EIGHT_DIGITS);
-    write_eight_digits(padded + 9, number.digits % EIGHT_DIGITS);
-    memset(padded + MOST_DIGITS, '0', sizeof padded - MOST_DIGITS);
+    memset(padded, '0', sizeof padded);
+    padded[DIGITS_END - MOST_DIGITS] = (char)('0' + high / EIGHT_DIGITS);
+    write_eight_digits(padded + DIGITS_END - 16, high % EIGHT_DIGITS);
+    write_eight_digits(padded + DIGITS_END - 8, number.digits % EIGHT_DIGITS);
 
     const int count = count_digits(number.digits), whole = count + number.exponent;
-    const char *digits = padded + MOST_DIGITS - count;
-    if (whole <= 0 && whole >= -LEADING_ZEROS) {
-        memset(text, '0', 2 + LEADING_ZEROS);
-        text[1] = '.';
-        memcpy(text + 2 - whole, digits, MOST_DIGITS);
-        return text + 2 - whole + count;
-    }
-    const bool scientific = whole <= 0 || whole > WIDEST_WHOLE;
-    const int point = scientific ? 1 : whole;
-    memcpy(text, digits, WIDEST_WHOLE);
+    const bool scientific = whole < -LEADING_ZEROS || whole > WIDEST_WHOLE;
+    const int point = scientific ? 1 : MAX(whole, 1);
+    const int decimals = scientific ? count - 1 : -number.exponent;
+    const char *fraction = padded + DIGITS_END - decimals;
+    memcpy(text, fraction - point, WIDEST_WHOLE);
     text[point] = '.';
-    memcpy(text + point + 1, digits + point, MOST_DIGITS - 1);
-    text += count > point ? count + 1 : point;
+    memcpy(text + point + 1, fraction, AFTER_POINT);
+    text += point + MAX(decimals, 0) + (decimals > 0);
     return scientific ? write_exponent(text, whole - 1) : text;
 }
 
-static void format_decimal(buffer *out, bool negative, decimal number) {
+static inline void format_decimal(buffer *out, bool negative, decimal number) {
     char *text = buffer_reserve(out, NUMBER_ROOM);
     *text = '-';
     out->size = (size_t)(write_decimal(text + negative, number) - out->data);

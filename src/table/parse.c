@@ -193,8 +193,7 @@ static inline double read_f64(parser *p, const csv_column *column, slice field) 
     if (cell.begin < cell.end && *cell.begin <= '"')
         cell = csv_field_bare(field);
     double value;
-    if (cell.begin < cell.end &&
-        decimal_parse(cell.begin, cell.end, column->mark, &value) == cell.end &&
+    if (decimal_parse_cell(cell.begin, cell.end, column->mark, &value) &&
         (fabs(value) < 0x1p53 ||
          (isfinite(value) && memchr(cell.begin, column->mark, slice_size(cell)))))
         return value;

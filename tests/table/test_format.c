@@ -1,4 +1,5 @@
 /* Numbers and text as cells. */
+#include "table/decimal.h"
 #include "table/format.h"
 
 #include <criterion/criterion.h>
@@ -67,6 +68,24 @@ Test(format, random_doubles_read_back_and_no_digit_is_spare) {
         snprintf(shorter, sizeof shorter, "%.*e", digits - 2, value);
         if (strtod(text, NULL) != value || (digits > 1 && strtod(shorter, NULL) == value))
             cr_assert_fail("%a gave %s", value, text);
+    }
+}
+
+Test(format, cells_of_any_length_parse_as_strtod_does) {
+    static const char alphabet[] = "0123456789012345678901234567890123456789..-e/:\xb5";
+    unsigned short seed[3] = {7, 8, 9};
+    for (int i = 0; i < 500000; i++) {
+        char text[48], *end;
+        memset(text, '7', sizeof text);
+        const long size = 1 + nrand48(seed) % 23;
+        for (long k = 0; k < size; k++)
+            text[k] = alphabet[(size_t)nrand48(seed) % (i % 2 ? 42 : sizeof alphabet - 1)];
+        double value;
+        const bool found = decimal_parse_cell(text, text + size, '.', &value);
+        text[size] = '\0';
+        const double wanted = strtod(text, &end);
+        if (found != !*end || (found && (value != wanted || !signbit(value) != !signbit(wanted))))
+            cr_assert_fail("%s gave %a", text, value);
     }
 }
 
