@@ -200,3 +200,18 @@ Test(numerics, the_fast_option_keeps_extreme_quotients) {
         cr_expect(test_same_bits(result, cases[k][2]), "case %zu gave %g", k, result);
     }
 }
+
+Test(numerics, normal_probabilities_keep_their_digits) {
+    TEST_CASE(
+        "stella",
+        {"formula" : "NORMALCDF(8, x)", "vars" : {"x" : 9.0}, "expect" : 6.219831985865831e-16});
+    TEST_CASE(
+        "stella",
+        {"formula" : "NORMALCDF(-9, x)", "vars" : {"x" : -8.0}, "expect" : 6.219831985865831e-16});
+    TEST_CASE(
+        "stella",
+        {"formula" : "NORMALCDF(-x, x)", "vars" : {"x" : 1e-9}, "expect" : 7.978845608028654e-10});
+    TEST_CASE("stella",
+              {"formula" : "NORMALCDF(x, 3)", "vars" : {"x" : 0.2}, "expect" : 0.4193903925292669});
+    TEST_CASE("stella", {"formula" : "NORMALCDF(x, -1)", "vars" : {"x" : 1.0}, "expect" : 0.0});
+}

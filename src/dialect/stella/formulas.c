@@ -51,14 +51,21 @@ scalar stella_normalcdf(builder *b, const scalar *operands, const void *context)
     ir_ref scale = ir_mul(f, stella_optional(b, operands, context, 3, 1), builder_real(b, M_SQRT2));
     ir_ref low = ir_div(f, ir_sub(f, operands[0].x, mean), scale);
     ir_ref high = ir_div(f, ir_sub(f, operands[1].x, mean), scale);
-    /* In a tail, the difference of two small erfc keeps the digits that one of erf would lose. */
-    ir_ref left = ir_lt(f, high, builder_real(b, 0));
-    ir_ref near = ir_select(f, left, ir_neg(f, high), low),
-           far = ir_select(f, left, ir_neg(f, low), high);
-    ir_ref twice = ir_select(f, ir_gt(f, near, builder_real(b, 0.5)),
-                             ir_sub(f, IR_APPLY(f, &math_erfc, near), IR_APPLY(f, &math_erfc, far)),
-                             ir_sub(f, IR_APPLY(f, &math_erf, far), IR_APPLY(f, &math_erf, near)));
-    return scalar_of(b, ir_max(f, ir_mul(f, twice, builder_real(b, 0.5)), builder_real(b, 0)));
+    /* Each bound's own tail keeps its digits however small it is, and folds if it is infinite. */
+    ir_ref zero = builder_real(b, 0), half = builder_real(b, 0.5);
+    ir_ref low_tail = IR_APPLY(f, &math_erfc, ir_abs(f, low));
+    ir_ref high_tail = IR_APPLY(f, &math_erfc, ir_abs(f, high));
+    ir_ref below_low = ir_select(f, ir_lt(f, low, zero), low_tail, ir_neg(f, low_tail));
+    ir_ref below_high = ir_select(f, ir_lt(f, high, zero), high_tail, ir_neg(f, high_tail));
+    ir_ref straddles = ir_and(f, ir_lt(f, low, zero), ir_ge(f, high, zero));
+    ir_ref by_tails = ir_add(f, ir_sub(f, below_high, below_low),
+                             ir_select(f, straddles, builder_real(b, 2), zero));
+    /* Near the mean, the tails would cancel. */
+    ir_ref central = ir_and(f, ir_lt(f, ir_abs(f, low), half), ir_lt(f, ir_abs(f, high), half));
+    ir_ref twice = ir_select(
+        f, central, ir_sub(f, IR_APPLY(f, &math_erf, high), IR_APPLY(f, &math_erf, low)), by_tails);
+    return scalar_of(
+        b, ir_select(f, ir_gt(f, low, high), zero, ir_max(f, ir_mul(f, twice, half), zero)));
 }
 
 scalar stella_invnorm(builder *b, const scalar *operands, const void *context) {
