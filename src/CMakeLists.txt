@@ -56,7 +56,7 @@ set_target_properties(fjit_static PROPERTIES OUTPUT_NAME fjit EXPORT_NAME static
                                              ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 list(JOIN fjit_runtime_base "|" base_names)
-set(runtime_pattern "\\.dir/(runtime/[^/]*|base/(${base_names})\\.c\\.o)$")
+set(runtime_pattern "/(runtime/[^/]*|base/(${base_names})[.]c[.]o)$")
 add_library(fjit_runtime_parts STATIC $<TARGET_OBJECTS:fjit_number>
             $<FILTER:$<TARGET_OBJECTS:fjit_core>,INCLUDE,${runtime_pattern}>)
 add_dependencies(fjit_runtime_parts fjit_core)
