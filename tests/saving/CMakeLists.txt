@@ -1,0 +1,1 @@
+fjit_add_suite(saving fjit_test_support)
