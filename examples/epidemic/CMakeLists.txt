@@ -1,0 +1,1 @@
+fjit_add_example(epidemic SOURCES epidemic.c LIBRARIES fjit::fjit)

@@ -1,0 +1,6 @@
+pkg_check_modules(gsl QUIET IMPORTED_TARGET gsl)
+if(gsl_FOUND)
+  fjit_add_example(gsl SOURCES integrate.c LIBRARIES fjit::fjit PkgConfig::gsl)
+else()
+  fjit_skip(example_gsl "GSL (libgsl-dev)")
+endif()
