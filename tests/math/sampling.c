@@ -45,7 +45,7 @@ static long double drawn(draw d, ir_type type, uint64_t *seed, double first) {
     case EXPONENTS: return between(seed, d.a, d.b) * is.overflow_exponent * M_LN2;
     case SUBNORMALS: return sized(seed, is.least_exponent - is.digits, is.least_exponent + 3);
     case RIGHT_ANGLES: {
-        long double angle = roundl(sized(seed, 0, d.a)) * M_PI_2l;
+        long double angle = roundl(sized(seed, d.a, d.b)) * M_PI_2l;
         return angle * (1 + ldexpl(between(seed, -2, 2), -is.digits));
     }
     case REACHING: return between(seed, d.a, d.b) * is.overflow_exponent * M_LN2 / log(fabs(first));

@@ -119,20 +119,23 @@ static int true_normal_quantile(mpfr_ptr result, mpfr_srcptr probability, mpfr_r
 #define NEAREST 0.500001
 
 // clang-format off
-#define ANYTHING {{ANY_BITS}, {ANY_BITS}}
-#define NEAR_ZERO {{SIZES, -60, 2}}, {{SUBNORMALS}}, ANYTHING
-#define EXPONENTIAL {{BETWEEN, -1.1, 1.1}}, {{BETWEEN, -45, 45}}, {{EXPONENTS, -1.08, 1.08}},       \
+#define ANY {ANY_BITS, 0, 0}
+#define MINUTE {SUBNORMALS, 0, 0}
+#define ANYTHING {ANY, ANY}
+#define NEAR_ZERO {{SIZES, -60, 2}}, {MINUTE}, ANYTHING
+#define EXPONENTIAL {{BETWEEN, -1.1, 1.1}}, {{BETWEEN, -45, 45}}, {{EXPONENTS, -1.08, 1.08}},      \
                     {{EXPONENTS, 0.97, 1.005}}, {{EXPONENTS, -1.18, -0.97}}, NEAR_ZERO
-#define LOGARITHM {{BETWEEN, 0.5, 2}}, {{BETWEEN, 0, 10}}, {{AROUND, 1, 1}},                        \
+#define LOGARITHM {{BETWEEN, 0.5, 2}}, {{BETWEEN, 0, 10}}, {{AROUND, 1, 1}},                       \
                   {{AROUND, M_SQRT2, 1}}, {{AROUND, M_SQRT1_2, 1}}, NEAR_ZERO
-#define CIRCULAR {{BETWEEN, -4, 4}}, {{BETWEEN, -100, 100}}, {{SIZES, 0, 42}}, {{RIGHT_ANGLES, 17}},\
-                 {{RIGHT_ANGLES, 40}}, {{AROUND, 3 * M_PI_4, 1}}, NEAR_ZERO
+#define CIRCULAR {{BETWEEN, -4, 4}}, {{BETWEEN, -100, 100}}, {{SIZES, 0, 42}},                     \
+                 {{RIGHT_ANGLES, 0, 17}}, {{RIGHT_ANGLES, 0, 40}}, {{AROUND, 3 * M_PI_4, 1}},      \
+                 NEAR_ZERO
 #define UNIT {{BETWEEN, -1, 1}}, {{AROUND, 1, 1}}, {{AROUND, -1, 1}}, {{AROUND, 0.5, 1}}, NEAR_ZERO
-#define PLANE {{BETWEEN, -4, 4}, {BETWEEN, -4, 4}}, {{ANY_BITS}, {IN_RATIO, -3, 3}},                \
-              {{SIZES, -30, 30}, {SIZES, -30, 30}}, {{SUBNORMALS}, {SUBNORMALS}}, ANYTHING
-#define BESSEL {{WHOLE, 0, 1}, {BETWEEN, -1, 30}}, {{WHOLE, -20, 20}, {BETWEEN, -5, 60}},           \
+#define PLANE {{BETWEEN, -4, 4}, {BETWEEN, -4, 4}}, {ANY, {IN_RATIO, -3, 3}},                      \
+              {{SIZES, -30, 30}, {SIZES, -30, 30}}, {MINUTE, MINUTE}, ANYTHING
+#define BESSEL {{WHOLE, 0, 1}, {BETWEEN, -1, 30}}, {{WHOLE, -20, 20}, {BETWEEN, -5, 60}},          \
                {{WHOLE, 0, 5}, {SIZES, -40, 40}}
-#define COUNTS {{WHOLE, 0, 70}, {WHOLE, 0, 70}}, {{WHOLE, 0, 1100}, {WHOLE, 0, 1100}},              \
+#define COUNTS {{WHOLE, 0, 70}, {WHOLE, 0, 70}}, {{WHOLE, 0, 1100}, {WHOLE, 0, 1100}},             \
                {{WHOLE, 0, 1e9}, {WHOLE, 0, 40}}, {{SIZES, 50, 300}, {WHOLE, 0, 20}}
 
 const subject subjects[] = {
@@ -140,9 +143,10 @@ const subject subjects[] = {
     {&math_log, 1, mpfr_log, .regions = {LOGARITHM}},
     {&math_pow, 1, .binary = mpfr_pow,
      .regions = {{{BETWEEN, 0, 50}, {BETWEEN, -8, 8}}, {{BETWEEN, 0.8, 1.3}, {BETWEEN, -130, 130}},
-                 {{ANY_BITS}, {REACHING, -1.1, 1.1}}, {{AROUND, 1, 1}, {REACHING, -1.1, 1.1}},
-                 {{BETWEEN, 0.5, 2}, {REACHING, -1.1, 1.1}}, {{BETWEEN, 0, 9}, {REACHING, 0.98, 1.01}},
-                 {{BETWEEN, -10, 10}, {WHOLE, -400, 400}}, {{SUBNORMALS}, {BETWEEN, -1, 1}}, ANYTHING}},
+                 {ANY, {REACHING, -1.1, 1.1}}, {{AROUND, 1, 1}, {REACHING, -1.1, 1.1}},
+                 {{BETWEEN, 0.5, 2}, {REACHING, -1.1, 1.1}},
+                 {{BETWEEN, 0, 9}, {REACHING, 0.98, 1.01}},
+                 {{BETWEEN, -10, 10}, {WHOLE, -400, 400}}, {MINUTE, {BETWEEN, -1, 1}}, ANYTHING}},
     {&math_sin, 1, mpfr_sin, .regions = {CIRCULAR}},
     {&math_cos, 1, mpfr_cos, .regions = {CIRCULAR}},
     {&math_tan, 2, mpfr_tan, .regions = {CIRCULAR}},
@@ -161,8 +165,8 @@ const subject subjects[] = {
     {&math_atanh, 2, mpfr_atanh, .regions = {UNIT}},
     {&math_cbrt, 1, mpfr_cbrt, .regions = {{{BETWEEN, -8, 8}}, NEAR_ZERO}},
     {&math_root, 1, .binary = true_root,
-     .regions = {{{BETWEEN, -99, 99}, {WHOLE, 0, 9}}, {{ANY_BITS}, {WHOLE, 1, 40}},
-                 {{SUBNORMALS}, {WHOLE, 1, 5}}, {{ANY_BITS}, {WHOLE, 1000, 1e7}}, ANYTHING}},
+     .regions = {{{BETWEEN, -99, 99}, {WHOLE, 0, 9}}, {ANY, {WHOLE, 1, 40}},
+                 {MINUTE, {WHOLE, 1, 5}}, {ANY, {WHOLE, 1000, 1e7}}, ANYTHING}},
     {&math_hypot, 2, .binary = mpfr_hypot, .regions = {PLANE}},
     {&math_erf, 2, mpfr_erf, .regions = {{{BETWEEN, -6.5, 6.5}}, {{BETWEEN, 1, 2}}, UNIT}},
     {&math_erfc, 2, mpfr_erfc, .regions = {{{BETWEEN, -7, 11}}, {{BETWEEN, 0, 28}}, UNIT},

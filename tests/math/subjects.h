@@ -15,7 +15,7 @@ typedef enum {
     AROUND,       /* a, give or take b times some power of two down to the last place */
     EXPONENTS,    /* evenly between a and b times the logarithm of the largest float */
     SUBNORMALS,   /* either sign, and the least normal floats too */
-    RIGHT_ANGLES, /* within a few floats of a multiple of pi/2, up to 2^a */
+    RIGHT_ANGLES, /* within a few floats of a multiple of pi/2, the multiple as for SIZES */
     REACHING,     /* as EXPONENTS, but divided by the logarithm of the first argument */
     IN_RATIO      /* the first argument, times a number between a and b */
 } draw_kind;
