@@ -34,7 +34,7 @@ static LLVMValueRef batch_address(const unit *u, const ir_callee *callee) {
 }
 
 static bool allocates(const ir_callee *callee) {
-    return callee->body || callee->flags & IR_CALLEE_SCRATCH;
+    return ir_nests(callee) || callee->flags & IR_CALLEE_SCRATCH;
 }
 
 static LLVMValueRef guard_bits(const frame *at, ir_ref guard) {
@@ -64,7 +64,7 @@ static void emit_call(frame *at, const ir_node *node, bundle *results) {
 
     LLVMValueRef context =
         allocates(callee) ? at->context : fixed_address(u, (uintptr_t)callee->context);
-    if (callee->body) {
+    if (ir_nests(callee)) {
         /* No frame needs more than a spill and a slot for each node. */
         int64_t frame_bytes = 2 * (int64_t)(callee->body->nodes.count * sizeof(fjit_scalar));
         LLVMValueRef operands[] = {context,

@@ -113,5 +113,6 @@ void lower_module(unit *u) {
             lower_plain_function(&at);
         else
             lower_slot_function(&at);
+        split_if_long(u, at.function, plain);
     }
 }

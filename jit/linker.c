@@ -28,8 +28,9 @@ struct jit_linker {
     X(rt_allocate)                                                                                 \
     X(rt_call_nested)                                                                              \
     X(rt_call_lanes)                                                                               \
-    X(rt_context_free) X(memcpy) X(memset) X(fma) X(fmaf) X(floor) X(floorf) X(ceil) X(ceilf)      \
-        X(trunc) X(truncf) X(nearbyint) X(nearbyintf)
+    X(rt_context_free)                                                                             \
+    X(aligned_alloc) X(free) X(memcpy) X(memset) X(fma) X(fmaf) X(floor) X(floorf) X(ceil)         \
+        X(ceilf) X(trunc) X(truncf) X(nearbyint) X(nearbyintf)
 
 static fjit_status check(LLVMErrorRef problem, fjit_error *error) {
     if (!problem)

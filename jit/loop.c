@@ -191,6 +191,7 @@ void lower_loop(frame *at, ir_ref x) {
     choose_lanes(&inner, &s);
     LLVMBasicBlockRef here = LLVMGetInsertBlock(at->b);
     emit_body(&inner);
+    split_if_long(u, inner.function, false);
     LLVMPositionBuilderAtEnd(at->b, here);
 
     ir_refs captures = body->captures, actions = body->roots;

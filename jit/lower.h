@@ -146,6 +146,9 @@ void lower_region(frame *at, const ir_region *region);
 void lower_scope(frame *at);
 void lower_module(unit *u);
 
+/* Leaves a finished function doing the same, through pieces of moderate size if it is long. */
+void split_if_long(unit *u, LLVMValueRef function, bool plain_abi);
+
 /* jit_compile, with `fill` in place of lower_module if it is given. */
 typedef struct lowering {
     void (*fill)(unit *u, void *context);

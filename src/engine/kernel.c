@@ -113,7 +113,7 @@ static void build(job *j, void *context) {
     fjit_kernel *kernel = c->kernel;
     recipe r = recipe_read(j, &kernel->link.key);
     jit_settings settings = pipeline_settings(j, &r, c->request);
-    const entry_ir *built = entry_build(j, &r, c->request);
+    entry_ir *built = entry_build(j, &r, c->request);
     if (!kernel->described) {
         kernel->inputs = keep_ports(c, built->inputs);
         kernel->outputs = keep_ports(c, built->outputs);

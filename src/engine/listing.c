@@ -13,7 +13,7 @@ static void write_listing(job *j, void *context) {
     listing_request *l = context;
     recipe r = recipe_read(j, &l->kernel->link.key);
     jit_settings settings = pipeline_settings(j, &r, l->entry);
-    const ir_module *module = &entry_build(j, &r, l->entry)->module;
+    ir_module *module = &entry_build(j, &r, l->entry)->module;
     pipeline_simplify(module);
     if (l->listing == FJIT_LISTING_IR) {
         pipeline_print(module, &l->text);

@@ -18,16 +18,17 @@ void pipeline_simplify(const ir_module *module) {
     }
 }
 
-void pipeline_expand(const ir_module *module, const recipe *r, const jit_settings *settings) {
-
-    for (size_t k = 0; k < module->count; k++) {
+void pipeline_expand(ir_module *module, const recipe *r, const jit_settings *settings) {
+    for (size_t k = 0, count = module->count; k < count; k++) {
         ir_function *f = module->items[k];
         if (r->fast) /* first, since the math's own arithmetic must stay as it is written */
             ir_relax(f);
+        ir_share_math(f, module);
         ir_inline(f);
         /* A divider takes about a cycle for each 32 bits of a vector. */
         if (settings->target->has_fma && !settings->quick)
             ir_divide(f, settings->target->vector_bits / 16);
+        ir_localise(f);
         ir_verify(f);
     }
 }
@@ -39,7 +40,7 @@ void pipeline_print(const ir_module *module, buffer *out) {
 
 const ir_module *pipeline_build(job *j, const recipe *r, entry_request request,
                                 const jit_settings *settings) {
-    const ir_module *module = &entry_build(j, r, request)->module;
+    ir_module *module = &entry_build(j, r, request)->module;
     pipeline_simplify(module);
     pipeline_expand(module, r, settings);
     return module;

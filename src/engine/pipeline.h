@@ -8,7 +8,7 @@ jit_settings pipeline_settings(job *j, const recipe *r, entry_request request);
 
 /* The passes that leave the IR readable, and those that make it ready for lowering. */
 void pipeline_simplify(const ir_module *module);
-void pipeline_expand(const ir_module *module, const recipe *r, const jit_settings *settings);
+void pipeline_expand(ir_module *module, const recipe *r, const jit_settings *settings);
 
 void pipeline_print(const ir_module *module, buffer *out);
 

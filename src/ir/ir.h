@@ -57,7 +57,8 @@ enum {
     IR_CALLEE_SCRATCH = 4, /* its context is the rt_context, and it may allocate there */
     IR_CALLEE_TEXT = 8,    /* its first result is a string, so a call on constants can be folded */
     IR_CALLEE_COLD = 16,   /* its guard is seldom true */
-    IR_CALLEE_HOST = 32    /* its addresses are the host's, and have no symbol */
+    IR_CALLEE_HOST = 32,   /* its addresses are the host's, and have no symbol */
+    IR_CALLEE_SIMPLE = 64  /* its body neither recurses nor needs the rt_context */
 };
 
 /* What a call calls. Exactly one of `call`, `expand` and `body` is set. */
@@ -133,6 +134,11 @@ extern const ir_op ir_reduction_ops[RT_REDUCTION_COUNT];
 ir_type ir_type_of_letter(char letter);
 unsigned ir_cost(const ir_node *node);
 bool ir_has_effect(const ir_node *node);
+
+/* Whether a call may go arbitrarily deep, and so needs the rt_context. */
+static inline bool ir_nests(const ir_callee *callee) {
+    return callee->body && !(callee->flags & IR_CALLEE_SIMPLE);
+}
 
 static inline const ir_node *ir_at(const ir_function *f, ir_ref x) {
     return &f->nodes.items[x];

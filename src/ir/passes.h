@@ -8,6 +8,15 @@
 /* Replaces each call of a function that is defined in IR with its definition. */
 void ir_inline(ir_function *f);
 
+/* A function of more operations than this is too large to vectorise. */
+enum { IR_LARGE = 4000 };
+
+/* If inlining would make `f` large, adds its math to the module as functions, and calls those. */
+void ir_share_math(ir_function *f, ir_module *module);
+
+/* If `f` is large, reorders it to keep few values live. */
+void ir_localise(ir_function *f);
+
 /* Merges loops over the same extent of which neither needs the other, to read memory once. */
 void ir_fuse(ir_function *f);
 

@@ -77,15 +77,15 @@ static void add_to_region(const scheduler *s, ir_ref x) {
 
 typedef enum phase { COMPUTING, STORING, REPORTING } phase;
 
-/* Stores follow all reading, since an output may be an input. A cold call that gives nothing comes
- * later still if it can, so that no value has to be spilled to outlive it. */
+/* In a loop, stores follow all reading, since an output may be an input. A cold call that gives
+ * nothing comes later still if it can, so that no value has to be spilled to outlive it. */
 static phase phase_of(const scheduler *s, ir_ref x) {
     const ir_node *node = ir_at(s->f, x);
     const ir_region *arguments = s->placements[x].arms[0];
     if (node->op == IR_CALL && node->immediate.callee->flags & IR_CALLEE_COLD &&
         !*node->immediate.callee->results && !(arguments && arguments->reads_memory))
         return REPORTING;
-    return node->op == IR_STORE ? STORING : COMPUTING;
+    return node->op == IR_STORE && s->scope->level != IR_UNIFORM ? STORING : COMPUTING;
 }
 
 const ir_region *ir_schedule(const ir_function *f, const ir_scope *scope,

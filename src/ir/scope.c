@@ -29,7 +29,7 @@ static void note_member(ir_scope *scope, const ir_node *node, const ir_scope *bo
         const ir_callee *callee = node->immediate.callee;
         scope->callee_flags |= callee->flags;
 
-        scope->allocates |= callee->body || (callee->flags & IR_CALLEE_SCRATCH);
+        scope->allocates |= ir_nests(callee) || (callee->flags & IR_CALLEE_SCRATCH);
     }
 }
 
