@@ -29,7 +29,7 @@ cmake_path(RELATIVE_PATH CMAKE_INSTALL_PREFIX BASE_DIRECTORY ${pkgconfig_directo
            OUTPUT_VARIABLE pkgconfig_to_prefix)
 cmake_path(RELATIVE_PATH CMAKE_INSTALL_FULL_INCLUDEDIR BASE_DIRECTORY ${pkgconfig_directory}
            OUTPUT_VARIABLE pkgconfig_to_headers)
-list(TRANSFORM static_libraries REPLACE "^([^/])" "-l\\1" OUTPUT_VARIABLE private_flags)
+list(TRANSFORM static_libraries REPLACE "^([^/].*)" "-l\\1" OUTPUT_VARIABLE private_flags)
 list(JOIN private_flags " " private_flags)
 configure_file(${templates}/fjit.pc.in ${generated}/fjit.pc @ONLY)
 install(FILES ${generated}/fjit.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

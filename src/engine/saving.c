@@ -27,14 +27,9 @@ typedef struct saved_step {
     bool with_values;
 } saved_step;
 
-#define FORM(tag, ...)                                                                             \
-    {                                                                                              \
-        tag, (const field[]) {                                                                     \
-            __VA_ARGS__, {0}                                                                       \
-        }                                                                                          \
-    }
-
 // clang-format off
+#define FORM(tag, ...) {tag, (const field[]){__VA_ARGS__, {0}}}
+
 static const record_form kernel_form = FORM("Kern",
     {"Dial", FIELD_TEXT, offsetof(recipe, dialect)},
     {"Sign", FIELD_TEXT, offsetof(recipe, signature)},

@@ -8,9 +8,16 @@
 enum { BITS_ROWS = 70 * 71 / 2 };
 #define BITS_K 1.75
 
+#ifdef BITS_SINGLE
+typedef float bits_real;
+#else
+typedef double bits_real;
+#endif
+
 typedef struct exported_formula {
-    double (*function)(double x, double y, double k);
-    int64_t (*rows)(size_t rows, const double *x, const double *y, double k, double *result);
+    bits_real (*function)(bits_real x, bits_real y, bits_real k);
+    int64_t (*rows)(size_t rows, const bits_real *x, const bits_real *y, bits_real k,
+                    bits_real *result);
 } exported_formula;
 
 extern const exported_formula exported_formulas[];

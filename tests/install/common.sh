@@ -23,7 +23,9 @@ has() { # PATTERN FILE
 }
 
 lacks() { # PATTERN FILE
-    ! grep -E -- "$1" "$2"
+    local text
+    text=$(cat "$2")
+    test -n "$text" && ! grep -E -- "$1" <<<"$text"
 }
 
 build_busy() {

@@ -16,7 +16,8 @@ symbols() { nm --defined-only --extern-only --format=posix "$@" | awk 'NF > 1 { 
 sed -nE 's/^FJIT_API [^(]*(fjit_[a-z0-9_]+)\(.*/\1/p' "$prefix/include/fjit.h" | sort >declared
 diff declared <(symbols -D "$lib/libfjit.so")
 diff declared <(symbols "$lib/libfjit.a")
-lacks . <(symbols "$lib/libfjit_runtime.a" | grep -Ev "^(fjit_${VERSION//./_}_|_ZN?St)")
+test "$(symbols "$lib/libfjit_runtime.a" | grep -Ev '^_ZN?St' | cut -d_ -f1-4 | uniq)" = \
+    "fjit_${VERSION//./_}"
 
 "$CMAKE" -S "$SOURCE/tests/install/consumer" -B cmake -DCMAKE_PREFIX_PATH="$prefix" \
     -DEXAMPLES="$SOURCE/examples"

@@ -6,7 +6,7 @@
 #include "../bits.h"
 
 int main(void) {
-    static double x[BITS_ROWS], y[BITS_ROWS], out[2][BITS_ROWS];
+    static bits_real x[BITS_ROWS], y[BITS_ROWS], out[2][BITS_ROWS];
     if (!fread(x, sizeof x, 1, stdin) || !fread(y, sizeof y, 1, stdin))
         return EXIT_FAILURE;
     for (const exported_formula *f = exported_formulas; f->rows; f++) {
