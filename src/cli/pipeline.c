@@ -7,9 +7,13 @@
 #include <pthread.h>
 #include <sched.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 /* Beyond this, reading and writing set the pace, and more threads only take memory. */
 enum { MOST_THREADS = 32 };
+
+/* Spare slots let the other threads go on while the system has one of them waiting. */
+enum { SLOTS_PER_THREAD = 4, MOST_SLOTS = 2 * MOST_THREADS };
 
 typedef struct pipeline {
     const stages *steps;
@@ -24,7 +28,7 @@ typedef struct pipeline {
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t slot_freed;
-    bool ready[2 * MOST_THREADS];
+    bool ready[MOST_SLOTS];
     size_t finished;
     bool finishing, stopped;
 } pipeline;
@@ -90,9 +94,9 @@ static size_t usable_threads(void) {
 
 bool pipeline_run(const stages *steps, size_t threads) {
     threads = threads ? threads : usable_threads();
-    threads = threads < MOST_THREADS ? threads : MOST_THREADS;
+    threads = MIN(threads, MOST_THREADS);
     pipeline p = {.steps = steps,
-                  .slot_count = threads > 1 ? 2 * threads : 1,
+                  .slot_count = threads > 1 ? MIN(SLOTS_PER_THREAD * threads, MOST_SLOTS) : 1,
                   .most_helpers = threads - 1,
                   .taking = PTHREAD_MUTEX_INITIALIZER,
                   .lock = PTHREAD_MUTEX_INITIALIZER,

@@ -44,8 +44,9 @@ bool parse_usual(const char *begin, const char *end, char mark, double *value) {
     for (; reader.at < end && *reader.at >= '0' && *reader.at <= '9'; reader.at++)
         reader.number = 10 * reader.number + static_cast<uint64_t>(*reader.at - '0');
     const ptrdiff_t whole = reader.at - begin;
-    if (!whole || (reader.at < end && *reader.at++ != mark))
+    if (!whole || (reader.at < end && *reader.at != mark))
         return false;
+    reader.at += reader.at < end;
     const ptrdiff_t decimals = end - reader.at;
     if (whole + decimals > most_digits)
         return false;

@@ -84,11 +84,15 @@ static row_kind judge_unusual_row(parser *p) {
     return ROW_BAD;
 }
 
+static inline bool is_usual_row(csv_record record, size_t width, char delimiter) {
+    const char first = record.text[record.starts[0]];
+    return record.count == width && first > '#' && first != '`' && first != delimiter;
+}
+
 static row_kind judge_row(parser *p) {
-    const char first = p->record.text[p->record.starts[0]];
-    const bool usual = p->record.count == p->reader->column_count && first > '#' && first != '`' &&
-                       first != p->reader->syntax.delimiter;
-    return usual ? ROW_DATA : judge_unusual_row(p);
+    return is_usual_row(p->record, p->reader->column_count, p->reader->syntax.delimiter)
+               ? ROW_DATA
+               : judge_unusual_row(p);
 }
 
 static void remark_on_totals(parser *p) {
@@ -186,8 +190,13 @@ static double read_unusual_f64(parser *p, const csv_column *column, slice field)
     return value;
 }
 
+static bool takes_plain_numbers(const parser *p, const csv_column *column) {
+    return column->type == FJIT_F64 && column->certainty != MARK_DOUBTFUL &&
+           !p->options->missing_words.count;
+}
+
 static inline double read_f64(parser *p, const csv_column *column, slice field) {
-    if (column->certainty == MARK_DOUBTFUL || p->options->missing_words.count)
+    if (!takes_plain_numbers(p, column))
         return read_unusual_f64(p, column, field);
     slice cell = field;
     if (cell.begin < cell.end && *cell.begin <= '"')
@@ -272,7 +281,38 @@ static void prepare(parser *p, const size_t *columns, size_t count) {
     }
     buffer_reset(&chunk->strings, string_bytes, 1);
     buffer_reset(&chunk->row_records, records, sizeof(uint32_t));
-    buffer_reset(&chunk->row_gaps, records, 1);
+    memset(buffer_reset(&chunk->row_gaps, records, 1), GAP_NONE, records);
+}
+
+/* Reads records from `next` on, for as long as they are usual rows of plain numbers, and returns
+ * the first that is not. Most tables spend all their time here. */
+static size_t read_plain_rows(const parser *p, const size_t *columns, size_t count, size_t next) {
+    csv_chunk *chunk = p->chunk;
+    const csv_index index = chunk->index;
+    const csv_column *const all = p->reader->columns;
+    const size_t width = p->reader->column_count;
+    const char delimiter = p->reader->syntax.delimiter;
+    const buffer *const values = chunk->values;
+    uint32_t *const row_records = (uint32_t *)chunk->row_records.data;
+    size_t row = chunk->rows;
+    for (; next < index.records; next++) {
+        const csv_record record = csv_record_at(&index, next);
+        if (!is_usual_row(record, width, delimiter))
+            break;
+        size_t k = 0;
+        for (; k < count; k++) {
+            const slice cell = csv_field(record, columns[k]);
+            double *value = (double *)values[k].data + row;
+            if (!decimal_parse_cell(cell.begin, cell.end, all[columns[k]].mark, value) ||
+                !(fabs(*value) < 0x1p53))
+                break;
+        }
+        if (k < count)
+            break;
+        row_records[row++] = (uint32_t)next;
+    }
+    chunk->rows = row;
+    return next;
 }
 
 void csv_parse(const csv_reader *reader, csv_chunk *chunk, const size_t *columns, size_t count) {
@@ -280,8 +320,15 @@ void csv_parse(const csv_reader *reader, csv_chunk *chunk, const size_t *columns
     prepare(&p, columns, count);
     const csv_index *index = &chunk->index;
     const char *runaway = index->runaway_quote;
+    bool plain = !runaway;
+    for (size_t k = 0; k < count; k++)
+        plain &= takes_plain_numbers(&p, &reader->columns[columns[k]]);
     chunk->rows = 0;
     for (size_t i = 0; i < index->records; i++) {
+        if (plain)
+            i = read_plain_rows(&p, columns, count, i);
+        if (i == index->records)
+            break;
         p.record = csv_record_at(index, i);
         if (runaway && runaway < index->text + p.record.starts[p.record.count])
             break;
