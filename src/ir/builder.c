@@ -4,7 +4,9 @@
 #include "ir/evaluate.h"
 #include "ir/fold.h"
 
-enum { MOST_NODES = 1 << 23 };
+/* A slot of the hash table holds a node, and above that a tag: some more bits of its hash, which
+ * save looking at most of the nodes that merely collide. */
+enum { MOST_NODES = 1 << 23, TAG_SHIFT = 24, NODE_MASK = (1 << TAG_SHIFT) - 1 };
 
 static const ir_immediate NO_IMMEDIATE = {.bits = 0};
 
@@ -26,13 +28,14 @@ static bool same_node(const ir_node *a, const ir_node *b) {
            (!a->count || memcmp(a->operands, b->operands, a->count * sizeof(ir_ref)) == 0);
 }
 
-static ir_ref *shared_slot(const ir_function *f, const ir_node *node) {
+static ir_ref *shared_slot(const ir_function *f, const ir_node *node, uint32_t *tag) {
     uint64_t hash = hash_word(hash_word(node->op, node->type), node->immediate.bits);
     for (uint32_t k = 0; k < node->count; k++)
         hash = hash_word(hash, node->operands[k]);
+    *tag = (uint32_t)(hash >> 32) & ~(uint32_t)NODE_MASK;
     for (;; hash++) {
         ir_ref *slot = &f->shared[hash & (f->shared_capacity - 1)];
-        if (!*slot || same_node(ir_at(f, *slot), node))
+        if (!*slot || ((*slot ^ *tag) <= NODE_MASK && same_node(ir_at(f, *slot & NODE_MASK), node)))
             return slot;
     }
 }
@@ -45,8 +48,11 @@ static void make_room(ir_function *f) {
                  MOST_NODES);
     f->shared_capacity = f->shared_capacity ? 2 * f->shared_capacity : 256;
     f->shared = JOB_NEW(f->job, ir_ref, f->shared_capacity);
-    for (ir_ref x = 1; x < f->nodes.count; x++)
-        *shared_slot(f, ir_at(f, x)) = x;
+    for (ir_ref x = 1; x < f->nodes.count; x++) {
+        uint32_t tag;
+        ir_ref *slot = shared_slot(f, ir_at(f, x), &tag);
+        *slot = tag | x;
+    }
 }
 
 static uint8_t indices_of(const ir_function *f, const ir_node *node) {
@@ -80,14 +86,15 @@ ir_ref ir_add_node(ir_function *f, ir_op op, ir_type type, ir_immediate immediat
     if (folded)
         return folded;
     make_room(f);
-    ir_ref *slot = shared_slot(f, &node);
+    uint32_t tag;
+    ir_ref *slot = shared_slot(f, &node, &tag);
     if (*slot && !ir_has_effect(&node))
-        return *slot;
+        return *slot & NODE_MASK;
     node.indices = indices_of(f, &node);
     node.operands = count ? job_copy(f->job, node.operands, count * sizeof(ir_ref)) : NULL;
-    *slot = (ir_ref)f->nodes.count;
+    *slot = tag | (ir_ref)f->nodes.count;
     LIST_ADD(f->job, f->nodes, node);
-    return *slot;
+    return *slot & NODE_MASK;
 }
 
 ir_ref ir_parameter(ir_function *f, ir_type type) {

@@ -82,9 +82,24 @@ static ir_ref replace_index(ir_function *f, const ir_node *node, void *index) {
     return node->op == IR_INDEX ? *(const ir_ref *)index : 0;
 }
 
+/* The element of an array in memory, which a big system subscripts many thousands of times. */
+static bool is_plain_load(const ir_function *f, const ir_node *node, ir_ref own_index) {
+    return node->op == IR_LOAD && node->operands[IR_ACCESS_INDEX] == own_index &&
+           !((ir_at(f, node->operands[IR_ACCESS_ADDRESS])->indices |
+              ir_at(f, node->operands[IR_ACCESS_COUNT])->indices) &
+             ir_at(f, own_index)->indices);
+}
+
 ir_ref ir_substitute(ir_function *f, ir_ref x, ir_level level, ir_ref index) {
-    return index == ir_index(f, level) ? x
-                                       : ir_rewrite_dependents(f, x, level, replace_index, &index);
+    ir_ref own_index = ir_index(f, level);
+    const ir_node *node = ir_at(f, x);
+    if (index == own_index)
+        return x;
+    if (!is_plain_load(f, node, own_index))
+        return ir_rewrite_dependents(f, x, level, replace_index, &index);
+    ir_array array = {node->operands[IR_ACCESS_ADDRESS], node->operands[IR_ACCESS_COUNT],
+                      node->immediate.field.count};
+    return ir_load(f, (ir_type)node->type, array, index, node->immediate.field.index);
 }
 
 ir_copier ir_copier_start(const ir_function *f) {

@@ -89,15 +89,18 @@ static ir_ref call_shared(ir_function *f, const ir_node *node, void *context) {
 
 static bool is_worth_sharing(sharer *s, const ir_function *f) {
     enum { FEW_CALLS = 24 };
-    const bool *live = ir_find_live(f);
-    size_t calls = 0, size = count_operations(f);
+    size_t calls = 0;
     for (ir_ref x = 1; x < f->nodes.count; x++)
-        calls += live[x] && ir_at(f, x)->op == IR_CALL && ir_at(f, x)->immediate.callee->expand;
-    for (ir_ref x = 1; calls > FEW_CALLS && x < f->nodes.count && size <= IR_LARGE; x++) {
+        calls += ir_at(f, x)->op == IR_CALL && ir_at(f, x)->immediate.callee->expand;
+    if (calls <= FEW_CALLS)
+        return false;
+    const bool *live = ir_find_live(f);
+    size_t size = count_operations(f);
+    for (ir_ref x = 1; x < f->nodes.count && size <= IR_LARGE; x++) {
         const expansion *e = live[x] ? shared_form(s, f, ir_at(f, x)) : NULL;
         size += e ? e->size : 0;
     }
-    return calls > FEW_CALLS && size > IR_LARGE;
+    return size > IR_LARGE;
 }
 
 void ir_share_math(ir_function *f, ir_module *module) {
