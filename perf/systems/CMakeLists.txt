@@ -1,0 +1,6 @@
+if(NOT TARGET cvode_integrate)
+  message(STATUS "Skipping bench_systems, which needs the CVODE example")
+  return()
+endif()
+add_executable(bench_systems systems.c network.c)
+target_link_libraries(bench_systems PRIVATE fjit cvode_integrate ${CMAKE_DL_LIBS} m)

@@ -1,0 +1,1 @@
+fjit_add_suite(systems fjit_test_support)
