@@ -1,4 +1,5 @@
 /* Lowers the operations that need nothing but their operands. No fast-math flag is ever set. */
+#include "ir/evaluate.h"
 #include "jit/lower.h"
 
 /* How an operation is spelled in LLVM, for floats and for integers. */
@@ -101,12 +102,35 @@ static LLVMValueRef convert(const frame *at, ir_type to, ir_type from, LLVMValue
     return LLVMBuildIntCast2(at->b, x, type, from != IR_I8, "");
 }
 
+/* AVX2 has too few registers for a polynomial's coefficients, and LLVM would broadcast each before
+ * use. A volatile load of a whole vector becomes the FMA's memory operand instead. Such loads also
+ * stay in order, which keeps the copies interleaved. */
+static LLVMValueRef addend(const frame *at, const ir_node *node, LLVMValueRef value) {
+    const jit_settings *settings = at->u->settings;
+    const ir_node *source = ir_at(at->f, node->operands[2]);
+    if (source->op != IR_CONSTANT || at->width == 1 || settings->quick ||
+        settings->target->vector_bits != 256)
+        return value;
+    ir_type type = (ir_type)node->type;
+    void *lanes = job_allocate(at->u->job, at->width, ir_types[type].bytes);
+    for (unsigned lane = 0; lane < at->width; lane++)
+        ir_write(type, lanes, lane, source->immediate.constant);
+    ir_data data = {(size_t)at->width * ir_types[type].bytes, lanes};
+    LLVMValueRef global = data_global(at->u, &data);
+    LLVMSetAlignment(global, (unsigned)data.size);
+    LLVMValueRef load = LLVMBuildLoad2(at->b, LLVMTypeOf(value), global, "");
+    LLVMSetVolatile(load, true);
+    return load;
+}
+
 LLVMValueRef lower_arithmetic(const frame *at, const ir_node *node, unsigned copy) {
     LLVMValueRef x[3] = {0};
     for (uint32_t k = 0; k < node->count; k++)
         x[k] = value_of_copy(at, node->operands[k], copy);
     ir_op op = (ir_op)node->op;
     ir_type type = (ir_type)node->type, from = ir_type_of(at->f, node->operands[0]);
+    if (op == IR_FMA)
+        x[2] = addend(at, node, x[2]);
     if (spellings[op].intrinsic)
         return call_intrinsic(at, spellings[op].intrinsic, (LLVMTypeRef[]){LLVMTypeOf(x[0])}, 1, x,
                               node->count);
