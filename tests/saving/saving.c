@@ -236,9 +236,9 @@ Test(saving, every_cut_and_every_changed_byte_is_refused) {
     for (size_t k = 0; k < saved.size; k++) {
         expect_refusal((buffer){.bytes = saved.bytes, .size = k}, NULL, FJIT_ERROR_ARGUMENT,
                        k ? "cut short" : "not a saved kernel");
-        saved.bytes[k] ^= (char)(1 << k % 8);
+        ((unsigned char *)saved.bytes)[k] ^= 1U << k % 8;
         expect_refusal(saved, NULL, FJIT_ERROR_ARGUMENT, "saved kernel");
-        saved.bytes[k] ^= (char)(1 << k % 8);
+        ((unsigned char *)saved.bytes)[k] ^= 1U << k % 8;
     }
     buffer_add_text(&saved, "\n");
     expect_refusal(saved, NULL, FJIT_ERROR_ARGUMENT, "damaged");
