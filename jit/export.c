@@ -1,5 +1,6 @@
 /* Lowers a kernel's entry points into one object that a program can link. Only two C functions are
  * visible in it, and it calls the runtime by the names that libfjit_runtime.a has. */
+#include "base/ascii.h"
 #include "jit/lower.h"
 #include "runtime/host.h"
 
@@ -131,8 +132,11 @@ static void lower_rows(unit *u, const jit_export *e) {
 
 /* ---- The whole ---- */
 
+/* Whatever else is called is an intrinsic, or is in the C library. */
 static bool is_in_runtime(LLVMValueRef f) {
-    return LLVMIsDeclaration(f) && !LLVMGetIntrinsicID(f) && LLVMGetFirstUse(f);
+    const char *name = LLVMGetValueName2(f, &(size_t){0});
+    return LLVMIsDeclaration(f) && LLVMGetFirstUse(f) &&
+           (ascii_starts_with(name, "rt_") || ascii_starts_with(name, "fjit_"));
 }
 
 /* If nothing else of the runtime is called, nothing was allocated. */

@@ -69,14 +69,15 @@ static const ir_module *build_function(job *j, const recipe *r) {
 }
 
 static const int *row_parameters(job *j, const fjit_kernel *kernel) {
-    int *types = JOB_NEW(j, int, kernel->inputs.count + 1);
+    int *types = JOB_NEW(j, int, kernel->inputs.count + kernel->outputs.count);
     for (size_t k = 0; k < kernel->inputs.count; k++) {
         const fjit_port *port = &kernel->inputs.items[k];
         types[k] = port->type == FJIT_UNKNOWN  ? JIT_NO_PARAMETER
                    : export_passes_value(port) ? (int)scalar_types[port->type].stored_as
                                                : IR_VOID;
     }
-    types[kernel->inputs.count] = IR_VOID;
+    for (size_t k = 0; k < kernel->outputs.count; k++)
+        types[kernel->inputs.count + k] = IR_VOID;
     return types;
 }
 

@@ -10,9 +10,8 @@
 
 TestSuite(interface, .init = workshop_open, .fini = workshop_close);
 
-/* Runs `body` as a main function that has it.h, linked with just the libraries stated. */
-static void check(fjit_kernel *kernel, const char *libraries, const char *body) {
-    cr_expect_str_eq(export_as("it", kernel, NULL), libraries);
+/* Runs `body` as a main function that has it.h, linked with just those libraries. */
+static void run_main(const char *libraries, const char *body) {
     buffer program = {0};
     buffer_print(&program,
                  "#include <assert.h>\n#include <complex.h>\n#include <math.h>\n"
@@ -21,6 +20,11 @@ static void check(fjit_kernel *kernel, const char *libraries, const char *body) 
                  body);
     write_file("main.c", program.bytes, program.size);
     SUCCEEDS(CC " -std=c99" STRICT "main.c it.o" RUNTIME "%s && ./a.out", libraries);
+}
+
+static void check(fjit_kernel *kernel, const char *libraries, const char *body) {
+    cr_expect_str_eq(export_as("it", kernel, NULL), libraries);
+    run_main(libraries, body);
 }
 
 static fjit_kernel *system_of(const char *a, const char *b, const char *signature) {
@@ -172,4 +176,20 @@ Test(interface, the_command_leaves_a_users_header_alone) {
     cr_expect_eq(shell(FJIT "-o model.o x"), 1);
     cr_expect_str_eq(read_file("model.h").bytes, "int mine;");
     cr_expect_neq(access("model.o", F_OK), 0);
+}
+
+Test(interface, a_system_that_is_compiled_in_pieces_needs_only_libm) {
+    enum { EQUATIONS = 2400 };
+    buffer text = {0};
+    for (int k = 0; k < EQUATIONS; k++)
+        buffer_print(&text, "d%d = %d * x + EXP(x - y * %d) * (y + %d)\n", k, k, k, k);
+    write_file("system", text.bytes, text.size);
+    SUCCEEDS(FJIT "--prefix it --signature 'x, y' @system");
+    cr_expect(strstr(read_file("said").bytes, "Link with: -lm"));
+    SUCCEEDS("nm -u it.o | grep aligned_alloc"); /* so big that its frame is on the heap */
+    run_main("-lm", "double in[] = {2, 0.25}, a[2400], b[2400]; void *columns[2400];"
+                    "for (int k = 0; k < 2400; k++) columns[k] = b + k;"
+                    "it_function(in, a); assert(a[8] == 24.25);"
+                    "assert(!it_rows(1, (const void *[]){in, in + 1}, columns));"
+                    "assert(!memcmp(a, b, sizeof a));");
 }

@@ -14,6 +14,6 @@ needs perf
 record=(perf record --quiet --no-buildid --event cpu-clock:u --output data)
 "${record[@]}" true || skip "perf cannot sample here"
 pid=$(FJIT_PERF_MAP=1 "${record[@]}" ./busy 20000)
-perf report --stdio --input data --sort symbol >report
+perf report --stdio --input data --sort symbol >names
 rm "/tmp/perf-$pid.map"
-has 'fjit_rows_watch_x_SQRT_x_\.loop' report
+has 'fjit_rows_watch_x_SQRT_x_\.loop' names
