@@ -111,10 +111,10 @@ static void deal_blocks(splitter *s) {
     EACH_BLOCK (block, s->whole)
         for (size_t left = length_of(block); left > PIECE_SIZE * 3 / 2; left -= PIECE_SIZE)
             split_off_head(s, block);
-    LLVMValueRef piece = NULL;
+    LLVMValueRef piece = new_piece(s, LLVMGetFirstBasicBlock(s->whole));
     size_t size = 0;
     for (LLVMBasicBlockRef block; (block = LLVMGetFirstBasicBlock(s->whole));) {
-        if (!piece || size >= PIECE_SIZE || is_reached_from_below(s, block)) {
+        if (size >= PIECE_SIZE || is_reached_from_below(s, block)) {
             piece = new_piece(s, block);
             size = 0;
         }

@@ -4,13 +4,6 @@
 
 enum { LONGEST_TERM = 64 };
 
-void require(bool condition, const char *cause) {
-    if (condition)
-        return;
-    fprintf(stderr, "bench_systems: %s\n", cause);
-    exit(1);
-}
-
 static size_t below(uint64_t *seed, size_t bound) {
     *seed = *seed * 6364136223846793005U + 1442695040888963407U;
     return (size_t)(*seed >> 33) % bound;

@@ -3,6 +3,7 @@
 #define FJIT_PERF_NETWORK_H
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "fjit.h"
 
@@ -21,7 +22,12 @@ typedef struct network {
 } network;
 
 /* Ends the program if `condition` is false. */
-void require(bool condition, const char *cause);
+static inline void require(bool condition, const char *cause) {
+    if (condition)
+        return;
+    fprintf(stderr, "bench_systems: %s\n", cause);
+    exit(1);
+}
 
 network network_new(size_t species);
 void network_free(network *n);

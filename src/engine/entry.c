@@ -7,7 +7,7 @@
 #include "engine/port.h"
 #include "runtime/host.h"
 
-_Static_assert((int)RT_FAULT_ROW_SHIFT == (int)FAULT_CODE_BITS, "a row and a code share a word");
+_Static_assert(RT_FAULT_ROW_SHIFT - FAULT_CODE_BITS == 0, "a row and a code share a word");
 
 typedef struct wiring {
     builder b;
