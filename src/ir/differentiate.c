@@ -387,6 +387,7 @@ static bool find_outside_loops(void *context, ir_ref x, size_t row, ir_slopes *s
 ir_jacobian ir_differentiate(ir_function *f, const ir_differentiation *request) {
     differentiator d = {f, request, .columns = JOB_NEW(f->job, size_t, f->nodes.count),
                         .known_nodes = f->nodes.count};
+    LIST_ADD(f->job, d.varies, false); /* for the node that is none */
     for (size_t k = 0, column = 0; k < request->variables.count; k++)
         for (size_t i = 0; i < request->variables.items[k].elements.count; i++)
             d.columns[request->variables.items[k].elements.items[i]] = ++column;

@@ -43,9 +43,10 @@ static void check_rule(job *j, const ir_callee *callee, uint32_t k) {
     if (callee == &math_jn || callee == &math_yn)
         x[0] = 2;
     double got = fold_at(f, ir_term_value(f, slope), x);
-    x[k] += step;
+    double *moved = k ? &x[1] : &x[0];
+    *moved += step;
     double above = call_on(f, callee, x);
-    x[k] -= 2 * step;
+    *moved -= 2 * step;
     double wanted = (above - call_on(f, callee, x)) / (2 * step);
     cr_expect(fabs(got - wanted) <= 1e-8 * fabs(wanted), "%s: %.17g, not %.17g", name, got, wanted);
 }
