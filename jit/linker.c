@@ -23,6 +23,7 @@ struct jit_linker {
 
 /* What generated code may call, beyond the callees of its IR. LLVM itself calls the C library for
  * what the target has no instruction for. */
+// clang-format off
 #define RUNTIME_SYMBOLS(X)                                                                         \
     X(rt_loop)                                                                                     \
     X(rt_allocate)                                                                                 \
@@ -30,7 +31,8 @@ struct jit_linker {
     X(rt_call_lanes)                                                                               \
     X(rt_context_free)                                                                             \
     X(aligned_alloc) X(free) X(memcpy) X(memset) X(fma) X(fmaf) X(floor) X(floorf) X(ceil)         \
-        X(ceilf) X(trunc) X(truncf) X(nearbyint) X(nearbyintf)
+    X(ceilf) X(trunc) X(truncf) X(nearbyint) X(nearbyintf)
+// clang-format on
 
 static fjit_status check(LLVMErrorRef problem, fjit_error *error) {
     if (!problem)
