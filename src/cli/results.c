@@ -11,9 +11,9 @@ value result_value(const result *one, size_t row) {
                    .element_types = port->element_types,
                    .rank = port->rank,
                    .data = one->rows.data + row * port->row_bytes};
-    const fjit_array *array = found.data;
-    memcpy(found.extents, port->open ? array->extents : port->extents, sizeof found.extents);
-    if (port->open)
+    const fjit_array *array = port->open ? found.data : NULL;
+    memcpy(found.extents, array ? array->extents : port->extents, sizeof found.extents);
+    if (array)
         found.data = array->data;
     return found;
 }

@@ -106,14 +106,14 @@ static int newest_first(const void *a, const void *b) {
 }
 
 /* Temporary files that a crash left behind have the prefix too, and so age out. */
-static void trim(DIR *shelf, uint64_t capacity) {
+static void trim(DIR *listing, int shelf, uint64_t capacity) {
     buffer list = {0};
-    for (const struct dirent *found; (found = readdir(shelf));) {
+    for (const struct dirent *found; (found = readdir(listing));) {
         struct stat facts;
         listed_file file = {0};
         if (strncmp(found->d_name, PREFIX, strlen(PREFIX)) != 0 ||
             strlen(found->d_name) >= NAME_SIZE ||
-            fstatat(dirfd(shelf), found->d_name, &facts, AT_SYMLINK_NOFOLLOW) != 0)
+            fstatat(shelf, found->d_name, &facts, AT_SYMLINK_NOFOLLOW) != 0)
             continue;
         memcpy(file.name, found->d_name, strlen(found->d_name));
         file.used_at = (double)facts.st_mtim.tv_sec + 1e-9 * (double)facts.st_mtim.tv_nsec;
@@ -128,7 +128,7 @@ static void trim(DIR *shelf, uint64_t capacity) {
     for (size_t k = 0; k < count; k++) {
         total += files[k].size;
         if (total > capacity)
-            unlinkat(dirfd(shelf), files[k].name, 0);
+            unlinkat(shelf, files[k].name, 0);
     }
     buffer_free(&list);
 }
@@ -167,6 +167,6 @@ void disk_cache_write(const disk_cache *cache, const buffer *key, const buffer *
         close(shelf);
         return;
     }
-    trim(listing, share);
+    trim(listing, shelf, share);
     closedir(listing);
 }

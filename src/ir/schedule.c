@@ -44,6 +44,8 @@ static ir_region *new_arm(scheduler *s, ir_region *parent, uint64_t worth) {
 static void place_needs(scheduler *s, ir_ref x) {
     const ir_node *node = ir_at(s->f, x);
     ir_placement *p = &s->placements[x];
+    if (!p->region)
+        job_fail(s->f->job, FJIT_ERROR_INTERNAL, NOWHERE, "internal error: node %u has no use", x);
     p->region->cost += ir_cost(node);
     p->region->reads_memory |= node->op == IR_LOAD || node->op == IR_LOOP || node->op == IR_CALL;
     if (node->op == IR_SELECT) {

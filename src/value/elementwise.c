@@ -11,8 +11,8 @@ typedef struct mapping {
 static scalar map_at(builder *b, const mapping *m, ir_ref position) {
     scalar *operands = JOB_NEW(b->job, scalar, m->count + 1);
     for (size_t k = 0; k < m->count; k++)
-        operands[k] = m->operands[k]->shape.rank ? value_at(b, m->operands[k], position)
-                                                 : m->operands[k]->items[0];
+        operands[k] =
+            value_at(b, m->operands[k], m->operands[k]->shape.rank ? position : ir_i64(b->f, 0));
     return m->mapper(b, operands, m->context);
 }
 

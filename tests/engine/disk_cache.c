@@ -1,4 +1,5 @@
 /* The cache on disk is a help when it works, and never an error when it does not. */
+#include <fcntl.h>
 #include <ftw.h>
 #include <glob.h>
 #include <stdio.h>
@@ -85,11 +86,11 @@ Test(disk_cache, a_damaged_entry_is_rebuilt) {
     const char *path = entries().gl_pathv[0];
     off_t size = facts_of(path).st_size;
     for (off_t at = 0; at < size; at += size / 7) {
-        FILE *file = fopen(path, "r+");
-        cr_assert(file && fseeko(file, at, SEEK_SET) == 0);
-        int byte = getc(file);
-        cr_assert(fseeko(file, at, SEEK_SET) == 0 && putc(byte ^ 1, file) != EOF &&
-                  fclose(file) == 0);
+        int file = open(path, O_RDWR);
+        unsigned char byte = 0;
+        cr_assert(file >= 0 && pread(file, &byte, 1, at) == 1);
+        byte ^= 1;
+        cr_assert(pwrite(file, &byte, 1, at) == 1 && close(file) == 0);
         cr_expect_eq(multiply(directory, 0, 3), COMPILED, "a changed byte at %jd", (intmax_t)at);
         cr_assert_eq(truncate(path, at), 0);
         cr_expect_eq(multiply(directory, 0, 3), COMPILED, "cut to %jd", (intmax_t)at);

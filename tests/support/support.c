@@ -17,9 +17,10 @@ fjit_engine *test_engine(void) {
 
 fjit_engine *test_interpreter(void) {
     static fjit_engine *engine;
-    if (!engine && (engine = fjit_engine_new(NULL, NULL)))
-        engine->interprets = true;
+    if (!engine)
+        engine = fjit_engine_new(NULL, NULL);
     cr_assert(engine);
+    engine->interprets = true;
     return engine;
 }
 

@@ -114,7 +114,7 @@ static scalar calculate(builder *b, xic_meaning meaning, scalar x, scalar y) {
         return xic_power(b, x, y);
     if (meaning == XIC_REMAINDER)
         return scalar_of(b, IR_APPLY(f, &math_fmod, x.x, y.x));
-    if (either_is_complex(x, y))
+    if (plain[meaning].complex && either_is_complex(x, y))
         return plain[meaning].complex(f, complex_from(f, x), complex_from(f, y));
     return scalar_of(b, ir_binary(f, plain[meaning].real, x.x, y.x));
 }
