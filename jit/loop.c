@@ -46,7 +46,7 @@ static void choose_lanes(frame *at, const survey *s) {
         MOST_VECTOR_FIELDS = 64,
         MOST_VECTOR_ACCESSES = 256,
         LARGEST_VECTOR_BODY = 4000,
-        SMALL_BODY = 100,
+        SMALL_BODY = 160,
         MODERATE_BODY = 500,
         FEW_ACCESSES = 8
     };
