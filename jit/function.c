@@ -25,7 +25,19 @@ static frame top_frame(unit *u, const ir_function *f) {
     return at;
 }
 
+/* A short entry point that only sets up its loop runs once a call, but would take a tenth of the
+ * compile time to optimise. */
+static void spare_the_optimiser(const frame *at) {
+    enum { SHORT = 300 };
+    if (at->f != at->u->module->items[0] || !at->scope->has_loop ||
+        at->scope->members.count > SHORT)
+        return;
+    add_attribute(at, (LLVMAttributeIndex)LLVMAttributeFunctionIndex, "noinline");
+    add_attribute(at, (LLVMAttributeIndex)LLVMAttributeFunctionIndex, "optnone");
+}
+
 static void lower_slot_function(frame *at) {
+    spare_the_optimiser(at);
     open_function(at);
     at->context = LLVMGetParam(at->function, 0);
     at->arguments = LLVMGetParam(at->function, 1);

@@ -7,7 +7,7 @@ typedef struct survey {
     unsigned widest_bytes, most_fields, stored_bytes, accesses;
     uint64_t vector_cost, native_cost; /* as in ops.h; a native call is made for each lane */
     unsigned size;                     /* nodes that cost something */
-    bool calls_in_order;
+    bool calls_in_order, reduces;
 } survey;
 
 static survey survey_body(const ir_function *f, const ir_scope *body) {
@@ -30,6 +30,7 @@ static survey survey_body(const ir_function *f, const ir_scope *body) {
             s.native_cost += callee->flags & IR_CALLEE_COLD ? 0 : ir_cost(node);
         }
         s.vector_cost += node->op == IR_CALL ? 0 : ir_cost(node);
+        s.reduces |= node->op == IR_REDUCE;
         s.accesses += node->op == IR_LOAD;
         s.size += node->op == IR_CALL || ir_cost(node) > 0;
     }
@@ -40,26 +41,29 @@ static bool runs_once(const ir_function *f, ir_ref extent) {
     return ir_is(f, extent, 1);
 }
 
-/* Interleaving hides latency, but multiplies the compile time and the registers needed. */
+/* Interleaving hides latency, but multiplies the compile time and the registers needed. Beyond a
+ * few operations, three copies run as fast as four. */
+static unsigned choose_copies(const survey *s) {
+    enum { FEW_ACCESSES = 8, TINY_BODY = 24, SMALL_BODY = 160, MODERATE_BODY = 500 };
+    if (s->accesses > FEW_ACCESSES || s->size > MODERATE_BODY)
+        return 1;
+    if (s->size > SMALL_BODY)
+        return 2;
+    /* A step must divide the lanes of a reduction. */
+    return s->size <= TINY_BODY || s->reduces ? MOST_COPIES : 3;
+}
+
 static void choose_lanes(frame *at, const survey *s) {
-    enum {
-        MOST_VECTOR_FIELDS = 64,
-        MOST_VECTOR_ACCESSES = 256,
-        LARGEST_VECTOR_BODY = 4000,
-        SMALL_BODY = 160,
-        MODERATE_BODY = 500,
-        FEW_ACCESSES = 8
-    };
-    const ir_scope *body = at->scope;
+    enum { MOST_VECTOR_FIELDS = 64, MOST_VECTOR_ACCESSES = 256, LARGEST_VECTOR_BODY = 4000 };
     const jit_settings *settings = at->u->settings;
     at->width = at->copies = 1;
-    if (body->allocates || s->calls_in_order || runs_once(at->f, at->extent) ||
+    if (at->scope->allocates || s->calls_in_order || runs_once(at->f, at->extent) ||
         s->most_fields > MOST_VECTOR_FIELDS || s->accesses > MOST_VECTOR_ACCESSES ||
         s->size > LARGEST_VECTOR_BODY)
         return;
     at->width = settings->target->vector_bits / 8 / s->widest_bytes;
-    if (!settings->quick && settings->target->has_fma && s->accesses <= FEW_ACCESSES)
-        at->copies = s->size <= SMALL_BODY ? MOST_COPIES : s->size <= MODERATE_BODY ? 2 : 1;
+    if (!settings->quick && settings->target->has_fma)
+        at->copies = choose_copies(s);
 }
 
 static void lower_reduce(frame *at, const ir_node *node, size_t k) {

@@ -9,7 +9,7 @@ enum {
     CACHE_LINE = 64,
     WORTH_ALIGNING = 1024,   /* iterations */
     COST_A_THREAD = 1000000, /* 100 microseconds: several times what starting one takes */
-    CHUNKS_A_THREAD = 16,    /* so that a thread that is held up delays the rest little */
+    CHUNKS_A_THREAD = 64,    /* so that a thread that is held up delays the rest little */
     TREE_HEIGHT = 64
 };
 
