@@ -140,3 +140,22 @@ Test(rules, complex_intermediates) {
         }
     }
 }
+
+/* These builtins are smooth where their spelling in IR changes form. */
+Test(rules, no_kink_where_a_builtin_has_none) {
+    static const struct {
+        const char *formula;
+        double x, slope;
+    } points[] = {
+        {"NORMALCDF(-INF, x)", 0, 0.3989422804014327},
+        {"NORMALCDF(x, 2)", 0, -0.3989422804014327},
+        {"NORMALCDF(0, 2, x)", 0, 0.3989422804014327 - 0.05399096651318806},
+        {"NORMALCDF(-INF, 1, 0, x)", 1, -0.24197072451914337},
+        {"PMT(x, 10, 100, 0)", 0, -55},
+        {"FV(x, 10, 1, 0)", 1e-17, -45},
+        {"PV(x, 10, 1, 0)", 0, 55},
+    };
+    for (size_t k = 0; k < COUNT_OF(points); k++)
+        expect_jacobian(described("stella", points[k].formula, "x", NULL), points[k].formula,
+                        &points[k].x, &points[k].slope);
+}
