@@ -90,25 +90,26 @@ static size_t character_size(slice text) {
     return size;
 }
 
-static const char *end_of_utf8(slice text) {
-    while (text.begin < text.end) {
-        uint64_t words[4];
-        if (slice_size(text) >= sizeof words) {
-            memcpy(words, text.begin, sizeof words);
-            if (!((words[0] | words[1] | words[2] | words[3]) & 0x8080808080808080)) {
-                text.begin += sizeof words;
-                continue;
-            }
-        }
-        const char *stop = slice_size(text) < sizeof words ? text.end : text.begin + sizeof words;
-        while (text.begin < stop) {
-            const size_t size = character_size(text);
-            if (!size)
-                return text.begin;
-            text.begin += size;
-        }
+static const char *end_of_ascii(slice text) {
+    for (uint64_t word; slice_size(text) >= sizeof word; text.begin += sizeof word) {
+        memcpy(&word, text.begin, sizeof word);
+        word &= 0x8080808080808080;
+        if (word)
+            return text.begin + __builtin_ctzll(word) / 8;
     }
-    return text.end;
+    while (text.begin < text.end && (unsigned char)*text.begin < 0x80)
+        text.begin++;
+    return text.begin;
+}
+
+static const char *end_of_utf8(slice text) {
+    for (text.begin = end_of_ascii(text); text.begin < text.end; text.begin = end_of_ascii(text)) {
+        const size_t size = character_size(text);
+        if (!size)
+            break;
+        text.begin += size;
+    }
+    return text.begin;
 }
 
 static char windows_1252[128][4];
