@@ -18,9 +18,16 @@ static inline exit_status exit_status_of(bool done) {
 /* Prints a message on standard error. */
 void report(const fjit_error *error);
 
+/* Likewise, of something that is no error. */
+void note(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Adds a line to a message. */
+void advise(fjit_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
 /* Writes to a file, or to standard output for NULL. A closed pipe is no error. */
 bool write_whole(const char *path, buffer *bytes, fjit_error *error);
 
 bool has_extension(const char *path, const char *extension);
+bool is_regular_file(const char *path);
 
 #endif

@@ -1,6 +1,7 @@
 /* Builds constants element by element, and keeps them by name. */
 #include "cli/constant.h"
 
+#include "cli/command.h"
 #include "cli/match.h"
 
 #include <stdlib.h>
@@ -109,7 +110,7 @@ void scope_put(scope *s, const char *name, constant *c) {
 
 static bool load_file(constant *c, const char *path, const options *given, fjit_error *error) {
     source *input = source_open(path, error);
-    const bool loaded = input && constant_from_source(c, input, &given->csv, error);
+    const bool loaded = input && constant_from_source(c, input, given, error);
     source_close(input);
     return loaded;
 }
@@ -119,9 +120,13 @@ static bool load_value(constant *c, const char *name, const char *text, const op
     if (*text == '@')
         return load_file(c, text + 1, given, error);
     fjit_error cause;
-    return constant_from_json(c, text, &cause) ||
-           fail(error, "the value of %s, %s, is not usable: %s", excerpt_of(slice_of(name)).text,
-                excerpt_of(slice_of(text)).text, cause.message);
+    if (constant_from_json(c, text, &cause))
+        return true;
+    error_describe(error, "the value of %s, %s, is not usable: %s", excerpt_of(slice_of(name)).text,
+                   excerpt_of(slice_of(text)).text, cause.message);
+    if (is_regular_file(text))
+        advise(error, "To read that file, write %s=@%s", name, text);
+    return false;
 }
 
 static bool add_assignment(scope *s, const char *assignment, fjit_error *error) {
@@ -164,6 +169,18 @@ void scope_close(scope *s) {
     for (size_t i = 0; i < scope_count(s); i++)
         constant_free(scope_at(s, i));
     buffer_free(&s->constants);
+}
+
+void scope_note_unread(const scope *s, const fjit_names *read) {
+    for (size_t i = 0; i < scope_count(s); i++) {
+        const constant *c = scope_at(s, i);
+        bool is_read = c->is_grid;
+        for (size_t k = 0; !is_read && k < fjit_names_count(read); k++)
+            is_read = same_name(s->given->dialect, c->name, fjit_names_text(read, k));
+        if (!is_read)
+            note("%s is given a value, but no formula reads it",
+                 excerpt_of(slice_of(c->name)).text);
+    }
 }
 
 bool scope_sign(const scope *s, buffer *signature, bool open) {

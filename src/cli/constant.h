@@ -25,7 +25,7 @@ bool constant_finish(constant *c, fjit_error *error);
 /* These set all but the name. A file holds a .npy array, JSON, or CSV with no header. */
 bool constant_copy(constant *c, const value *original, fjit_error *error);
 bool constant_from_json(constant *c, const char *text, fjit_error *error);
-bool constant_from_source(constant *c, source *input, const csv_options *form, fjit_error *error);
+bool constant_from_source(constant *c, source *input, const options *given, fjit_error *error);
 
 typedef struct scope {
     const options *given;
@@ -48,6 +48,9 @@ void scope_put(scope *s, const char *name, constant *c);
 /* Reads every NAME=VALUE and the grid. The scope is closed in any case. */
 bool scope_open(scope *s, const options *given, fjit_error *error);
 void scope_close(scope *s);
+
+/* Prints a note on each value that is not among `read`, which may be a slip of the pen. */
+void scope_note_unread(const scope *s, const fjit_names *read);
 
 /* Adds each constant as a uniform. With `open`, long arrays are open; returns whether any was. */
 bool scope_sign(const scope *s, buffer *signature, bool open);

@@ -7,6 +7,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <sys/param.h>
+#include <unistd.h>
 
 enum { VALUES_PER_PIECE = 1 << 16, MOST_TEXT_ROWS = 1 << 13 };
 
@@ -72,6 +73,22 @@ static bool open_table(dataset *data, const char *path, fjit_error *error) {
            (is_npy ? open_table_array(data, error) : open_csv(data, error));
 }
 
+static bool open_standard_input(dataset *data, fjit_error *error) {
+    if (isatty(STDIN_FILENO))
+        error_describe(error, "a table is needed");
+    else if (open_table(data, "-", error))
+        return true;
+    for (size_t i = 0; i < data->given->values.count; i++) {
+        const char *assignment = data->given->values.items[i];
+        if (strstr(assignment, "=@"))
+            advise(error,
+                   "%s is one value for all rows, as only a .npy array gives rows; for the rows "
+                   "of a CSV file, give it as the table, with no NAME=@",
+                   assignment);
+    }
+    return false;
+}
+
 static void take_named_arrays(dataset *data, scope *constants) {
     scope rest = {.given = constants->given};
     for (size_t i = 0; i < scope_count(constants); i++) {
@@ -99,10 +116,11 @@ static bool check_lengths(dataset *data, fjit_error *error) {
 
 bool dataset_open(dataset *data, scope *constants, const fjit_names *names, fjit_error *error) {
     const options *given = constants->given;
-    *data = (dataset){.given = given, .names = names};
+    *data = (dataset){.given = given, .names = names, .named_arrays = {.given = given}};
     take_named_arrays(data, constants);
     const size_t arrays = scope_count(&data->named_arrays);
-    if ((given->table || !arrays) && !open_table(data, given->table ? given->table : "-", error))
+    if (given->table ? !open_table(data, given->table, error)
+                     : !arrays && !open_standard_input(data, error))
         return false;
     for (size_t i = 0; i < arrays; i++) {
         const constant *c = scope_at(&data->named_arrays, i);
@@ -239,11 +257,10 @@ double dataset_progress(const dataset *data) {
 void dataset_report(const dataset *data) {
     const remarks *all = data->has_csv ? &data->csv.remarks : &data->row_remarks;
     for (remark_kind kind = REMARK_ERROR + 1; kind < REMARK_KINDS; kind++) {
-        fjit_error message, note;
+        fjit_error message;
         if (!all->of[kind].count)
             continue;
         word_remark(data, kind, &message);
-        error_describe(&note, "note: %s", message.message);
-        report(&note);
+        note("%s", message.message);
     }
 }

@@ -2,6 +2,7 @@
 #include "cli/eval.h"
 
 #include "cli/command.h"
+#include "table/format.h"
 
 #include <stdlib.h>
 
@@ -90,12 +91,77 @@ static bool print_npy(const results *all, buffer *out, fjit_error *error) {
     return true;
 }
 
+static void print_cell(buffer *out, const value *cell, char delimiter) {
+    buffer text = {0};
+    value_print(&text, cell);
+    if (cell->type == FJIT_STRING)
+        format_inert_text(out, buffer_slice(&text), delimiter);
+    else
+        format_text(out, buffer_slice(&text), delimiter);
+    buffer_free(&text);
+}
+
+/* With no header, as NAME=@FILE reads it. */
+static bool print_array_as_table(const value *array, char delimiter, buffer *out,
+                                 fjit_error *error) {
+    if (array->rank > 2)
+        return fail(error, "a table has two axes, but the result has %d; write .npy, or use --json",
+                    array->rank);
+    const size_t width = array->rank == 2 ? (size_t)array->extents[1] : 1;
+    for (size_t i = 0; i < value_count(array); i++) {
+        const value cell = value_element(array, i);
+        print_cell(out, &cell, delimiter);
+        buffer_put(out, (char)((i + 1) % width ? delimiter : '\n'));
+    }
+    return true;
+}
+
+/* A header, and one row. */
+static bool print_system_as_table(const results *all, char delimiter, buffer *out,
+                                  fjit_error *error) {
+    for (size_t k = 0; k < all->count; k++) {
+        format_inert_text(out, slice_of(all->of[k].port->name), delimiter);
+        buffer_put(out, (char)(k + 1 < all->count ? delimiter : '\n'));
+    }
+    for (size_t k = 0; k < all->count; k++) {
+        const value whole = result_value(&all->of[k], 0);
+        if (value_count(&whole) != 1)
+            return fail(error,
+                        "%s is an array, so it needs a table of its own; choose it with --only, or "
+                        "use --json",
+                        excerpt_of(slice_of(all->of[k].port->name)).text);
+        const value cell = value_element(&whole, 0);
+        print_cell(out, &cell, delimiter);
+        buffer_put(out, (char)(k + 1 < all->count ? delimiter : '\n'));
+    }
+    return true;
+}
+
+static bool print_table(const results *all, const program *p, buffer *out, fjit_error *error) {
+    const char delimiter = has_extension(p->given->output, ".tsv") ? '\t' : ',';
+    if (!check_faults(all, error))
+        return false;
+    const value first = result_value(all->of, 0);
+    return p->formula || (all->count == 1 && value_count(&first) != 1)
+               ? print_array_as_table(&first, delimiter, out, error)
+               : print_system_as_table(all, delimiter, out, error);
+}
+
+static void note_unread(const program *p, const scope *constants) {
+    fjit_names *read = scope_count(constants) ? program_names(p, NULL) : NULL;
+    if (read)
+        scope_note_unread(constants, read);
+    fjit_names_free(read);
+}
+
 static bool show(const evaluation *e, const program *p, fjit_error *error) {
     const char *path = p->given->output;
     buffer out = {0};
     bool shown = true;
     if (has_extension(path, ".npy"))
         shown = print_npy(&e->results, &out, error);
+    else if (!p->given->json && (has_extension(path, ".csv") || has_extension(path, ".tsv")))
+        shown = print_table(&e->results, p, &out, error);
     else
         evaluation_print(e, p, &out);
     shown = shown && (!path || check_faults(&e->results, error)) && write_whole(path, &out, error);
@@ -111,6 +177,8 @@ exit_status command_eval(const options *given, fjit_error *error) {
     evaluation e = {0};
     const bool done = program_open(&p, given, error) && scope_open(&constants, given, error) &&
                       evaluate(&e, &p, &constants, error) && show(&e, &p, error);
+    if (done)
+        note_unread(&p, &constants);
     evaluation_free(&e);
     scope_close(&constants);
     program_close(&p);

@@ -1,4 +1,5 @@
 /* Reads a constant from a file, which holds a .npy array, JSON, or CSV with no header. */
+#include "cli/command.h"
 #include "cli/constant.h"
 #include "table/cell.h"
 
@@ -65,8 +66,34 @@ static bool add_chunk(constant *c, csv_reader *reader, csv_chunk *chunk, fjit_er
     return csv_settle(reader, chunk, error);
 }
 
+/* Whether a first row of text stands above some number. */
+static bool seems_headed(const constant *c, size_t width) {
+    const fjit_type *types = (const fjit_type *)c->element_types.data;
+    bool has_text = false;
+    for (size_t i = 0; i < c->element_types.size / sizeof *types; i++) {
+        if (types[i] == FJIT_I64 || types[i] == FJIT_F64)
+            return i >= width && has_text;
+        has_text |= i < width && types[i] == FJIT_STRING;
+    }
+    return false;
+}
+
+static void note_doubts(const constant *c, const csv_reader *reader, size_t first_line) {
+    for (remark_kind kind = REMARK_ERROR + 1; kind < REMARK_KINDS; kind++) {
+        fjit_error remarked;
+        if (!reader->remarks.of[kind].count)
+            continue;
+        csv_remark_message(reader, kind, &remarked);
+        note("%s", remarked.message);
+    }
+    if (seems_headed(c, reader->column_count))
+        note("%s, line %zu looks like a header, but was read as values; --skip %zu leaves it out",
+             source_name(reader->input), first_line, first_line);
+}
+
 /* A grid's rows are numbered, so its empty ones count. */
-static bool from_csv(constant *c, source *input, const csv_options *given, fjit_error *error) {
+static bool from_csv(constant *c, source *input, const options *all, fjit_error *error) {
+    const csv_options *given = &all->csv;
     const csv_options form = {.encoding = given->encoding,
                               .syntax = given->syntax,
                               .decimal_mark = given->decimal_mark,
@@ -74,12 +101,15 @@ static bool from_csv(constant *c, source *input, const csv_options *given, fjit_
                               .skip = given->skip,
                               .skip_footer = given->skip_footer,
                               .headerless = true,
-                              .empty_rows = c->is_grid ? EMPTY_ROWS_KEEP : EMPTY_ROWS_USUAL};
+                              .empty_rows = c->is_grid ? EMPTY_ROWS_KEEP : given->empty_rows};
     csv_reader reader;
     csv_chunk chunk = {0};
     bool read = csv_open(&reader, input, &form, error);
+    const size_t first_line = reader.lines + 1;
     while (read && !reader.ended)
         read = add_chunk(c, &reader, &chunk, error);
+    if (read && !c->is_grid && !all->quiet)
+        note_doubts(c, &reader, first_line);
     c->value.rank = reader.column_count == 1 && !c->is_grid ? 1 : 2;
     c->value.extents[1] = (int64_t)reader.column_count;
     csv_chunk_free(&chunk);
@@ -87,7 +117,7 @@ static bool from_csv(constant *c, source *input, const csv_options *given, fjit_
     return read && constant_finish(c, error);
 }
 
-bool constant_from_source(constant *c, source *input, const csv_options *form, fjit_error *error) {
+bool constant_from_source(constant *c, source *input, const options *given, fjit_error *error) {
     enum { GLANCE = 256 };
     bool is_npy;
     slice start;
@@ -95,10 +125,11 @@ bool constant_from_source(constant *c, source *input, const csv_options *form, f
         return false;
     if (is_npy)
         return from_npy(c, input, error);
-    if (!source_decode(input, form->encoding, error) || !source_peek(input, GLANCE, &start, error))
+    if (!source_decode(input, given->csv.encoding, error) ||
+        !source_peek(input, GLANCE, &start, error))
         return false;
     start = slice_trim(start);
     slice name = slice_of(source_name(input));
     return slice_skip(&start, "[") || slice_chop(&name, ".json") ? from_json_file(c, input, error)
-                                                                 : from_csv(c, input, form, error);
+                                                                 : from_csv(c, input, given, error);
 }

@@ -4,7 +4,9 @@
 
 #include <locale.h>
 #include <signal.h>
+#include <stdarg.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 typedef struct command {
     const char *name;
@@ -38,6 +40,26 @@ void report(const fjit_error *error) {
             size && error->message[size - 1] == '\n' ? "" : "\n");
 }
 
+void note(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    fputs("fjit: note: ", stderr);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+    va_end(arguments);
+}
+
+void advise(fjit_error *error, const char *format, ...) {
+    const size_t size = strlen(error->message);
+    if (size + 1 == sizeof error->message)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    error->message[size] = '\n';
+    vsnprintf(error->message + size + 1, sizeof error->message - size - 1, format, arguments);
+    va_end(arguments);
+}
+
 bool write_whole(const char *path, buffer *bytes, fjit_error *error) {
     sink out;
     if (sink_open(&out, path, error) && sink_write(&out, buffer_slice(bytes), error))
@@ -49,6 +71,11 @@ bool write_whole(const char *path, buffer *bytes, fjit_error *error) {
 bool has_extension(const char *path, const char *extension) {
     slice name = slice_of(path ? path : "");
     return slice_chop(&name, extension);
+}
+
+bool is_regular_file(const char *path) {
+    struct stat facts;
+    return stat(path, &facts) == 0 && S_ISREG(facts.st_mode);
 }
 
 static void describe_program(buffer *text) {
@@ -83,6 +110,9 @@ static exit_status perform(const command *chosen, char **arguments, buffer *text
         describe_command(text, chosen);
     else
         status = chosen->function(&given, error);
+    if (status == EXIT_BAD_INPUT && given.formula && is_regular_file(given.formula))
+        advise(error, "%s was taken as a formula; a file of equations is written @%s",
+               given.formula, given.formula);
     options_free(&given);
     return status;
 }

@@ -56,7 +56,7 @@ static const option table[] = {
     {FOR_RUN | FOR_EVAL, COUNT, AT(csv.skip), "--skip", "N", "The lines above the table"},
     {FOR_RUN | FOR_EVAL, COUNT, AT(csv.skip_footer), "--skip-footer", "N", "The lines below it, not counting empty ones"},
     {FOR_RUN, FLAG, AT(csv.units_row), "--units-row", "", "Skip the row below the header"},
-    {FOR_RUN, CHOICE, AT(empty_rows), "--empty-rows", "skip|keep", "Leave them out, or read them as missing"},
+    {FOR_RUN | FOR_EVAL, CHOICE, AT(empty_rows), "--empty-rows", "skip|keep", "Leave them out, or read them as missing"},
 
     {FOR_ALL, HEADING, 0, "", "", "Output"},
     {FOR_ALL, TEXT, AT(output), "-o, --output", "FILE", "Write there, whole or not at all"},
@@ -79,6 +79,7 @@ static const option table[] = {
     {FOR_ALL, FLAG, AT(fast), "--fast", "", "Allow fused multiply-adds and reciprocals"},
     {FOR_ALL, FLAG, AT(quick), "--quick", "", "Compile sooner and run slower, to the same results"},
     {FOR_ALL, FLAG, AT(single), "--f32", "", "Compute in single precision"},
+    {FOR_ALL, COUNT, AT(recursion_limit), "--recursion-limit", "N", "The most nested calls; 10000 by default"},
     {FOR_ALL, TEXT, AT(target), "--target", "NAME", "sse2, avx2, avx512, neon or a CPU; by default this one"},
     {FOR_ALL, FLAG, AT(no_cache), "--no-cache", "", "Leave the disk cache of compiled code alone"},
     {FOR_ALL, FLAG, AT(help), "-h, --help", "", "Show this"},

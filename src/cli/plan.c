@@ -1,6 +1,7 @@
 /* Binds names to columns, and compiles the program for them. */
 #include "cli/plan.h"
 
+#include "cli/command.h"
 #include "cli/match.h"
 
 #include <stdlib.h>
@@ -103,11 +104,32 @@ static const char *assigned_to(const plan *p, const text_list *assignments, cons
     return found;
 }
 
+/* Whether one of the assignments of --bind gives another name to the column called `name`. */
+static bool renames(const plan *p, const text_list *binds, const char *name) {
+    for (size_t i = 0; i < binds->count; i++) {
+        column *c;
+        fjit_error absent;
+        if (require_column(p, strchr(binds->items[i] + 1, '=') + 1, &c, &absent) &&
+            same_name(dialect_of(p), c->name, name))
+            return true;
+    }
+    return false;
+}
+
+/* That is reason enough for a --bind, even if the new name is never read. */
+static bool uncovers_builtin(const plan *p, const text_list *binds) {
+    const fjit_names *names = p->data->names;
+    for (size_t i = 0; i < fjit_names_count(names); i++)
+        if (!fjit_names_required(names, i) && renames(p, binds, fjit_names_text(names, i)))
+            return true;
+    return false;
+}
+
 static bool check_assigned(const plan *p, const text_list *assignments, const char *option,
                            fjit_error *error) {
     for (size_t i = 0; i < assignments->count; i++) {
         const text_list one = {&assignments->items[i], 1};
-        bool read = false;
+        bool read = assignments == &p->program->given->binds && uncovers_builtin(p, &one);
         for (size_t k = 0; k < p->feed_count; k++)
             read |= assigned_to(p, &one, p->feeds[k].name) != NULL;
         if (!read)
@@ -136,7 +158,9 @@ static bool bind_name(plan *p, const char *name, bool required, bool *unbound, f
     const char *header = assigned_to(p, &given->binds, name),
                *type = assigned_to(p, &given->types, name);
     const match least = required && !has_twin(p, name) ? MATCH_WITHOUT_UNIT : MATCH_SAME;
-    feed f = {.name = name};
+    feed f = {.name = name, .hides = !required};
+    if (f.hides && !header && renames(p, &given->binds, name))
+        return true;
     if (header ? !require_column(p, header, &f.source, error)
                : !find_column(p, name, least, true, &f.source, error))
         return false;
@@ -220,6 +244,18 @@ static bool compile_for_columns(plan *p, fjit_error *error) {
     if (changed)
         p->kernel = compile(p, NULL);
     return p->kernel;
+}
+
+/* Some dialects let no input have the name of a constant. */
+static bool explain_clash(const plan *p, fjit_error *error) {
+    for (const feed *f = p->feeds; f < p->feeds + p->feed_count; f++)
+        if (error->code == FJIT_ERROR_NAME && f->hides &&
+            same_name(dialect_of(p), f->name, f->source->name))
+            advise(error,
+                   "%s is a column; with --bind NAME=%s, NAME is the column and %s keeps its usual "
+                   "meaning",
+                   quoted(f->source->name).text, f->source->name, f->name);
+    return false;
 }
 
 static void remark_on_types(plan *p) {
@@ -322,8 +358,10 @@ bool plan_make(plan *p, fjit_error *error) {
     if (unbound)
         return explain_unbound(p, error);
     if (!check_assigned(p, &given->binds, "--bind", error) ||
-        !check_assigned(p, &given->types, "--type", error) || !compile_for_columns(p, error))
+        !check_assigned(p, &given->types, "--type", error))
         return false;
+    if (!compile_for_columns(p, error))
+        return explain_clash(p, error);
     p->output_count = fjit_output_count(p->kernel) - p->program->filtered;
     if ((p->program->filtered && !check_filter(p, error)) || !choose_kept(p, error))
         return false;

@@ -10,6 +10,7 @@ typedef struct feed {
     const char *name;
     column *source;
     bool typed; /* by --type */
+    bool hides; /* its name would mean something even with no column */
 } feed;
 
 /* The kernel's inputs are the constants, then the feeds. */

@@ -52,7 +52,7 @@ static bool read_equations(program *p, fjit_error *error) {
     if (given->file && !read_file(p, given->file, error))
         return false;
     for (size_t i = 0; i < given->equations.count; i++)
-        if (!program_add_statements(p, slice_of(given->equations.items[i]), "--equation", error))
+        if (!program_add_statements(p, slice_of(given->equations.items[i]), NULL, error))
             return false;
     if ((given->file || given->equations.count) && !p->names.count)
         return fail(error, "%s has no line of the form name = formula",
@@ -112,6 +112,8 @@ void program_close(program *p) {
     text_list_free(&p->names);
     text_list_free(&p->formulas);
     text_list_free(&p->definitions);
+    text_list_free(&p->labels);
+    buffer_free(&p->places);
 }
 
 static fjit_options compile_options(const program *p, fjit_entry entry) {
@@ -120,7 +122,8 @@ static fjit_options compile_options(const program *p, fjit_entry entry) {
                           .target = p->given->target,
                           .entry = entry,
                           .fast = p->given->fast,
-                          .quick = p->given->quick};
+                          .quick = p->given->quick,
+                          .recursion_limit = (uint32_t)p->given->recursion_limit};
 }
 
 /* The caller frees them. */
@@ -144,6 +147,8 @@ fjit_names *program_names(const program *p, fjit_error *error) {
     fjit_names *names =
         fjit_system_names(p->given->dialect, p->names.count, equations, &settings, error);
     free(equations);
+    if (!names)
+        program_locate(p, error);
     return names;
 }
 
@@ -160,5 +165,7 @@ fjit_kernel *program_compile(const program *p, const char *signature, fjit_entry
                                          buffer_text(&whole), &settings, error);
     free(equations);
     buffer_free(&whole);
+    if (!kernel)
+        program_locate(p, error);
     return kernel;
 }

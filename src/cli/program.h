@@ -11,7 +11,9 @@ typedef struct program {
     const char *formula;       /* NULL for a system */
     text_list names, formulas; /* of its equations */
     text_list definitions;
-    bool filtered; /* its last output is the condition of --where */
+    text_list labels; /* what the library's messages call each statement of the file */
+    buffer places;    /* for each, an fjit_span: where its text starts in the file */
+    bool filtered;    /* its last output is the condition of --where */
 } program;
 
 /* The program is closed in any case. */
@@ -28,7 +30,8 @@ fjit_kernel *program_compile(const program *p, const char *signature, fjit_entry
 
 /* A line of the form `name = formula` or `name(a, b) = formula`. */
 typedef struct statement {
-    char *name; /* the caller frees it */
+    char *name;     /* the caller frees it */
+    slice spelling; /* of the name, with any quotes */
     bool is_definition;
     slice formula;
 } statement;
@@ -36,7 +39,10 @@ typedef struct statement {
 /* False if the line has neither form. */
 bool statement_parse(statement *parsed, slice line);
 
-/* Adds the statements of a text. `origin` is what messages call it. */
-bool program_add_statements(program *p, slice text, const char *origin, fjit_error *error);
+/* Adds the statements of a text, which is that of the named file, or else of an --equation. */
+bool program_add_statements(program *p, slice text, const char *file, fjit_error *error);
+
+/* If the error is within a statement of the file, gives it its place there. `error` may be NULL. */
+void program_locate(const program *p, fjit_error *error);
 
 #endif

@@ -66,7 +66,27 @@ static bool compute(prompt *p, const char *formula, constant *kept, fjit_error *
     return done;
 }
 
+/* Whether a formula that spells the name would read a variable, and not something of the dialect.
+ */
+static bool can_be_variable(prompt *p, const char *name, slice spelling) {
+    buffer signature = {0};
+    char *formula = text_copy(spelling.begin, slice_size(spelling));
+    signature_add(&signature, "", name, &(value){.type = FJIT_F64}, false);
+    p->program.formula = formula;
+    fjit_kernel *kernel =
+        program_compile(&p->program, buffer_text(&signature), FJIT_ENTRY_NONE, NULL);
+    const bool read = kernel && fjit_input(kernel, 0)->used;
+    fjit_kernel_release(kernel);
+    free(formula);
+    buffer_free(&signature);
+    return read;
+}
+
 static bool assign(prompt *p, const statement *line, fjit_error *error) {
+    if (!can_be_variable(p, line->name, line->spelling))
+        return compiles(p, "1", error) &&
+               fail(error, "%s is reserved in %s, or is no name there; choose another",
+                    excerpt_of(slice_of(line->name)).text, p->program.given->dialect);
     char *formula = text_copy(line->formula.begin, slice_size(line->formula));
     constant kept = {0};
     const bool done = compute(p, formula, &kept, error);
@@ -99,6 +119,7 @@ static void keep_variables(prompt *p, const char *line) {
         fjit_error not_a_variable;
         buffer_print(&formula, "%s\n%s", line, words.items[i]);
         if (!scope_find(&changed, words.items[i]) &&
+            can_be_variable(p, words.items[i], slice_of(words.items[i])) &&
             compute(p, buffer_text(&formula), &kept, &not_a_variable))
             scope_put(&changed, words.items[i], &kept);
         constant_free(&kept);
@@ -113,7 +134,26 @@ static void keep_variables(prompt *p, const char *line) {
     text_list_free(&words);
 }
 
+/* A variable of that name comes first. */
+static bool is_request(const prompt *p, const char *line, const char *word) {
+    return slice_is(slice_trim(slice_of(line)), word) && !scope_find(&p->constants, word);
+}
+
+static bool show_help(fjit_error *error) {
+    buffer text = {0};
+    buffer_print(&text, "formula          Print its value\n"
+                        "name = formula   Keep its value under that name\n"
+                        "f(a) = formula   Define a function, or replace one\n"
+                        "quit             Leave; so does Ctrl-D\n"
+                        "'fjit eval --help' lists the options and the dialects.\n");
+    const bool written = write_whole(NULL, &text, error);
+    buffer_free(&text);
+    return written;
+}
+
 static bool perform(prompt *p, const char *line, fjit_error *error) {
+    if (is_request(p, line, "help"))
+        return show_help(error);
     statement parsed;
     const bool is_statement = statement_parse(&parsed, slice_of(line));
     bool done;
@@ -154,8 +194,7 @@ static bool converse(prompt *p) {
     for (char *line; !leaving && (line = next_line(p)); free(line)) {
         const slice text = slice_trim(slice_of(line));
         fjit_error error;
-        leaving =
-            (slice_is(text, "quit") || slice_is(text, "exit")) && !scope_find(&p->constants, line);
+        leaving = is_request(p, line, "quit") || is_request(p, line, "exit");
         if (leaving || text.begin == text.end || *text.begin == '#' || perform(p, line, &error))
             continue;
         report(&error);
@@ -175,8 +214,8 @@ exit_status command_prompt(const options *given, fjit_error *error) {
         p.dialect_assigns = compiles(&p, "a = 1\na", NULL);
         if (p.interactive) {
             setlocale(LC_CTYPE, "");
-            printf("fjit %s, %s. Type a formula or name = formula; Ctrl-D ends.\n", fjit_version(),
-                   given->dialect);
+            printf("fjit %s, %s. Type a formula, name = formula, or help; Ctrl-D ends.\n",
+                   fjit_version(), given->dialect);
         }
         done = converse(&p) || p.interactive;
     }

@@ -146,8 +146,10 @@ static bool choose_format(const options *given, choice *format, bool *compresses
 
 static bool check_usage(const options *given, fjit_error *error) {
     bool has_file = given->table;
-    for (size_t i = 0; i < given->values.count; i++)
-        has_file |= strstr(given->values.items[i], "=@") != NULL;
+    for (size_t i = 0; i < given->values.count; i++) {
+        const char *text = strchr(given->values.items[i] + 1, '=') + 1;
+        has_file |= *text == '@' || is_regular_file(text);
+    }
     if (!has_file && isatty(STDIN_FILENO))
         return fail(error, "a table is needed; for a single value, use fjit eval");
     if (given->formula && strchr(given->formula, '.') && !access(given->formula, F_OK))
@@ -161,6 +163,13 @@ static bool check_usage(const options *given, fjit_error *error) {
     return true;
 }
 
+static void print_notes(const run *r, const options *given) {
+    scope_note_unread(&r->constants, r->names);
+    if (!r->plan.kept_count && !given->binds.count) /* either may use an array by another route */
+        scope_note_unread(&r->data.named_arrays, r->names);
+    dataset_report(&r->data);
+}
+
 exit_status command_run(const options *given, fjit_error *error) {
     run r = {.error = error, .out = {.descriptor = -1}};
     choice format;
@@ -168,7 +177,7 @@ exit_status command_run(const options *given, fjit_error *error) {
         return EXIT_BAD_USAGE;
     const bool done = prepare(&r, given, format) && stream(&r, given);
     if (done && !given->quiet)
-        dataset_report(&r.data);
+        print_notes(&r, given);
     sink_discard(&r.out);
     buffer_free(&r.preface);
     buffer_free(&r.writer.state);

@@ -6,6 +6,10 @@ static void add_variable(scope *s, symbol *variable) {
     const symbol *earlier = scope_variable(s, variable->name);
     if (earlier && variable->constant && !earlier->constant)
         return;
+    if (earlier && variable->equation && !earlier->equation && !earlier->constant)
+        job_fail(s->job, FJIT_ERROR_NAME, earlier->where,
+                 "'%s' is both an equation and an input; drop or rename one of them",
+                 variable->name);
     if (earlier)
         job_fail(s->job, FJIT_ERROR_NAME, variable->where, "'%s' is already the name of %s '%s'",
                  variable->name,
@@ -67,11 +71,19 @@ static void consider_builtins(const scope *s, suggestion *nearest, bool called) 
             suggestion_consider(nearest, b->name);
 }
 
+/* Where names may hold any character, an operator from outside ASCII ends up inside one. */
+static void refuse_lookalike(const scope *s, const char *name, span where) {
+    const char *advice = lexer_lookalike_advice(s->job, name);
+    if (*advice)
+        job_fail(s->job, FJIT_ERROR_NAME, where, "unknown name '%.80s'%s", name, advice);
+}
+
 void scope_fail_unknown_name(const scope *s, const char *name, span where) {
     if (scope_function(s, name) || definition_named(s, name) ||
         dialect_builtin(s->job, s->dialect, name))
         job_fail(s->job, FJIT_ERROR_NAME, where, "'%s' is a function; call it as %s(...)", name,
                  name);
+    refuse_lookalike(s, name, where);
     suggestion nearest = {.word = name};
     for (size_t k = 0; k < s->symbols.count; k++)
         suggestion_consider(&nearest, s->symbols.items[k]->name);
@@ -84,6 +96,7 @@ void scope_fail_unknown_function(const scope *s, const tree *call) {
     if (scope_variable(s, call->text))
         job_fail(s->job, FJIT_ERROR_NAME, call->where,
                  "'%s' is a value, not a function; to multiply, write '*'", call->text);
+    refuse_lookalike(s, call->text, call->where);
     suggestion nearest = {.word = call->text};
     for (size_t k = 0; k < s->library->records.count; k++)
         if (s->library->records.items[k]->kind <= LIBRARY_TABLE)

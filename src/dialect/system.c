@@ -76,8 +76,7 @@ static void translate_equation(scopes *all, builder *b, equation *e) {
     translator t = {b, b->job, e->dialect, scope_for(all, e->dialect), NULL, {0}};
     if (b->real == IR_F32 && !e->dialect->single_precision)
         job_fail(b->job, FJIT_ERROR_UNSUPPORTED, NOWHERE,
-                 "the %s dialect computes in f64 only; drop '-> f32' from the signature",
-                 e->dialect->name);
+                 "the %s dialect computes in f64 only; do not ask it for f32", e->dialect->name);
     e->symbol.value = translate_parsed(&t, &e->formula);
     e->symbol.failure = builder_take_failure(b);
 }

@@ -181,6 +181,21 @@ static match longest_symbol(const grammar *g, const char *text, const char *word
     return m;
 }
 
+const char *lexer_lookalike_advice(job *j, const char *text) {
+    static const struct {
+        const char *sign, *ascii;
+    } lookalikes[] = {
+        {"\u2212", "-"},  {"\u2013", "-"},  {"\u2014", "-"},  {"\u00D7", "*"}, {"\u00B7", "*"},
+        {"\u22C5", "*"},  {"\u2217", "*"},  {"\u00F7", "/"},  {"\u2215", "/"}, {"\u2264", "<="},
+        {"\u2265", ">="}, {"\u00B2", "^2"}, {"\u00B3", "^3"},
+    };
+    for (size_t k = 0; k < COUNT_OF(lookalikes); k++)
+        if (strstr(text, lookalikes[k].sign))
+            return job_format(j, "; for '%s', write the ASCII '%s'", lookalikes[k].sign,
+                              lookalikes[k].ascii);
+    return "";
+}
+
 static void scan_symbol(lexer *l, token *t) {
     match m = longest_symbol(l->grammar, l->at, NULL);
     if (m.advice)
@@ -194,7 +209,9 @@ static void scan_symbol(lexer *l, token *t) {
         if ((unsigned char)*l->at < ' ' || (end == l->at + 1 && (unsigned char)*l->at > '~'))
             job_fail(l->job, FJIT_ERROR_SYNTAX, where, "unexpected byte 0x%02X",
                      (unsigned char)*l->at);
-        job_fail(l->job, FJIT_ERROR_SYNTAX, where, "unexpected character '%.*s'", SPAN_TEXT(where));
+        job_fail(l->job, FJIT_ERROR_SYNTAX, where, "unexpected character '%.*s'%s",
+                 SPAN_TEXT(where),
+                 lexer_lookalike_advice(l->job, job_text(l->job, l->at, (size_t)(end - l->at))));
     }
     t->kind = TOKEN_SYMBOL;
     t->text = m.spelling;

@@ -37,6 +37,9 @@ token lexer_next(lexer *l);
 span lexer_span(const lexer *l, const char *begin, const char *end);
 const char *lexer_skip_digits(const char *text);
 
+/* If the text holds a typographic sign for an operator, advice that starts with "; ". Else "". */
+const char *lexer_lookalike_advice(job *j, const char *text);
+
 /* Scans the double-quoted text at `at`, in which \" \\ and \n are the only escapes. */
 const char *lexer_scan_quoted_name(lexer *l);
 

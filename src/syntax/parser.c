@@ -12,7 +12,8 @@ typedef struct parser {
     const grammar *grammar;
     lexer lexer;
     token next;
-    span last; /* of the token before `next` */
+    span last;               /* of the token before `next` */
+    uint32_t condition_mark; /* the end of the token that follows the latest IF */
     int depth;
     parsed result;
 } parser;
@@ -49,6 +50,9 @@ static const char *advice_for_next(const parser *p, bool after_operand) {
         if (p->next.kind != TOKEN_STRING && !p->next.quoted &&
             ascii_same(p->next.text, m->spelling))
             return job_format(p->job, "; %s", m->advice);
+    const char *lookalike = lexer_lookalike_advice(p->job, p->next.text);
+    if (*lookalike && p->next.kind == TOKEN_NAME && !p->next.quoted)
+        return lookalike;
     bool starts_operand =
         p->next.kind == TOKEN_NUMBER || p->next.kind == TOKEN_NAME || sees(p, "(");
     return after_operand && starts_operand ? "; to multiply, write '*'" : "";
@@ -160,6 +164,7 @@ static tree *parse_prefixed(parser *p, const syntax_operator *op) {
     tree *t = take(p, op->form == FORM_IF ? TREE_CONDITIONAL : TREE_PREFIX);
     t->op = op;
     if (op->form == FORM_IF) {
+        p->condition_mark = p->next.where.end;
         adopt(p, t, parse_expression(p, LOOSEST));
         expect(p, "THEN");
         adopt(p, t, parse_expression(p, LOOSEST));
@@ -182,8 +187,12 @@ static tree *parse_operand(parser *p) {
     if (p->next.kind == TOKEN_NAME || word_call)
         return parse_reference(p);
     span open = p->next.where;
+    bool follows_if = open.end == p->condition_mark;
     if (accept(p, "(")) {
         tree *inner = parse_expression(p, LOOSEST);
+        if (follows_if && sees(p, ","))
+            job_fail(p->job, FJIT_ERROR_SYNTAX, p->next.where,
+                     "IF is not a function; write 'IF c THEN a ELSE b'");
         expect(p, ")");
         return grouped(p, inner, open);
     }

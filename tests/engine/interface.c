@@ -59,7 +59,8 @@ Test(interface, the_names_that_a_formula_reads) {
     expect_names("stella", "k * EXP(-t / tau) + K + \"birth rate\" * Birth_Rate * PI",
                  "k t tau birth rate PI? ");
     expect_names("stella", "RAMP(s, 1) + PULSE(v)", "TIME s DT STARTTIME v ");
-    expect_names("xic", "a = b + 1; a * pi * B", "b B ");
+    expect_names("xic", "a = b + 1; a * pi * B", "b pi? B ");
+    expect_names("invest", "x * pi + PI() + TRUE", "x pi? TRUE? ");
     expect_names("stella", "1", "");
     cr_expect(fjit_same_name("stella", "Birth_Rate", "birth  rate") &&
               !fjit_same_name("xic", "a", "A"));

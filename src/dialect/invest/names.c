@@ -8,9 +8,16 @@ static bool is_reserved(const char *name) {
     return ascii_same(name, "TRUE") || ascii_same(name, "FALSE") || ascii_same(name, "PI");
 }
 
-static const value *reserved_value(builder *b, const char *name) {
-    return ascii_same(name, "PI") ? invest_pi(&(invest_call){.b = b})
-                                  : value_of_node(b, ir_bool(b->f, ascii_same(name, "TRUE")));
+static const value *reserved_value(const translator *t, const tree *name) {
+    builder *b = t->b;
+    const symbol *rival = scope_variable(t->scope, name->text);
+    if (rival && !rival->constant)
+        job_fail(t->job, FJIT_ERROR_NAME, name->where,
+                 "'%s' is both a reserved constant and an %s; rename the latter", name->text,
+                 rival->equation ? "equation" : "input");
+    return ascii_same(name->text, "PI")
+               ? invest_pi(&(invest_call){.b = b})
+               : value_of_node(b, ir_bool(b->f, ascii_same(name->text, "TRUE")));
 }
 
 static bool is_anchored(const char *name) {
@@ -125,7 +132,7 @@ static const value *require_known(translator *t, const value *v, span where) {
 const value *invest_read_name(translator *t, const tree *name, ir_ref *unknown) {
     builder *b = t->b;
     if (is_reserved(name->text))
-        return reserved_value(b, name->text);
+        return reserved_value(t, name);
     symbol *bound = bound_symbol(t, name);
     if (!bound && !invest_parse_cell(name->text, &(invest_cell){0}))
         scope_fail_unknown_name(t->scope, name->text, name->where);
@@ -156,8 +163,9 @@ const value *invest_read_range(translator *t, const tree *range) {
 void invest_list_names(name_list *names, const parsed *formula) {
     for (size_t k = 0; k < formula->mentions.count; k++) {
         const tree *name = formula->mentions.items[k];
-        if (name->kind == TREE_NAME && !is_reserved(name->text) && !is_anchored(name->text))
+        if (name->kind == TREE_NAME && !is_anchored(name->text))
             name_list_add(names, name->text, name->where,
-                          !invest_parse_cell(name->text, &(invest_cell){0}));
+                          !is_reserved(name->text) &&
+                              !invest_parse_cell(name->text, &(invest_cell){0}));
     }
 }

@@ -57,8 +57,10 @@ static void list_names(name_list *names, const parsed *formula) {
     for (size_t k = 0; k < state->variables.count; k++) {
         const xic_variable *variable = state->variables.items[k];
         const tree *name = variable->first;
-        if (variable->origin != XIC_LOCAL && !xic_constant(names->scope, name->text))
-            name_list_add(names, name->text, name->where, variable->origin == XIC_OUTSIDE);
+        if (variable->origin != XIC_LOCAL)
+            name_list_add(names, name->text, name->where,
+                          variable->origin == XIC_OUTSIDE &&
+                              !xic_constant(names->scope, name->text));
     }
 }
 
