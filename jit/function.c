@@ -8,6 +8,11 @@ static void add_attribute(const frame *at, LLVMAttributeIndex index, const char 
     LLVMAddAttributeAtIndex(at->function, index, LLVMCreateEnumAttribute(at->u->context, kind, 0));
 }
 
+void avoid_wide_vectors(LLVMValueRef function) {
+    LLVMAddTargetDependentFunctionAttr(function, "prefer-vector-width", "128");
+    LLVMAddTargetDependentFunctionAttr(function, "min-legal-vector-width", "0");
+}
+
 void open_function(frame *at) {
     add_attribute(at, (LLVMAttributeIndex)LLVMAttributeFunctionIndex, "nounwind");
     /* There are no unwind tables, so this is how debuggers and profilers find the caller. */
@@ -94,6 +99,7 @@ static void plain_return(const frame *at, bool has_values) {
 
 /* It has a context of its own, and only if it needs one. */
 static void lower_plain_function(frame *at) {
+    avoid_wide_vectors(at->function);
     open_function(at);
     if (at->f->results.count == 1 && ir_type_of(at->f, at->f->results.items[0]) == IR_I8)
         add_attribute(at, LLVMAttributeReturnIndex, "zeroext");

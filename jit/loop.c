@@ -7,7 +7,7 @@ typedef struct survey {
     unsigned widest_bytes, most_fields, stored_bytes, accesses;
     uint64_t vector_cost, native_cost; /* as in ops.h; a native call is made for each lane */
     unsigned size;                     /* nodes that cost something */
-    bool calls_in_order, reduces;
+    bool calls_in_order, reduces, computes;
 } survey;
 
 static survey survey_body(const ir_function *f, const ir_scope *body) {
@@ -30,6 +30,8 @@ static survey survey_body(const ir_function *f, const ir_scope *body) {
             s.native_cost += callee->flags & IR_CALLEE_COLD ? 0 : ir_cost(node);
         }
         s.vector_cost += node->op == IR_CALL ? 0 : ir_cost(node);
+        s.computes |=
+            node->op == IR_LOOKUP || (ir_is_float(type) && ir_ops[node->op].rule == IR_RULE_SAME);
         s.reduces |= node->op == IR_REDUCE;
         s.accesses += node->op == IR_LOAD;
         s.size += node->op == IR_CALL || ir_cost(node) > 0;
@@ -61,7 +63,12 @@ static void choose_lanes(frame *at, const survey *s) {
         s->most_fields > MOST_VECTOR_FIELDS || s->accesses > MOST_VECTOR_ACCESSES ||
         s->size > LARGEST_VECTOR_BODY)
         return;
-    at->width = settings->target->vector_bits / 8 / s->widest_bytes;
+    /* Moving data gains too little from 512 bits to be worth the lower clock in a caller's solver.
+     */
+    unsigned bits = settings->target->vector_bits;
+    if (settings->plain_abi && !s->computes && bits > 256)
+        bits = 256;
+    at->width = bits / 8 / s->widest_bytes;
     if (!settings->quick && settings->target->has_fma)
         at->copies = choose_copies(s);
 }
@@ -120,6 +127,8 @@ static void emit_body(frame *at) {
         u->output, name, LLVMFunctionType(u->none, parameters, COUNT_OF(parameters), false));
     LLVMSetLinkage(at->function, LLVMInternalLinkage);
     open_function(at);
+    if (at->width == 1)
+        avoid_wide_vectors(at->function);
     LLVMValueRef environment = LLVMGetParam(at->function, 1), begin = LLVMGetParam(at->function, 2);
     at->context = LLVMGetParam(at->function, 0);
     at->end = LLVMGetParam(at->function, 3);

@@ -164,4 +164,8 @@ LLVMValueRef module_function(const unit *u, const ir_function *f);
 /* Gives `at->function` its attributes, and starts to emit it. */
 void open_function(frame *at);
 
+/* For scalar code. LLVM would merge its stores into 512 bits, and one such store lowers the clock
+ * of some processors for the host's code that follows. */
+void avoid_wide_vectors(LLVMValueRef function);
+
 #endif

@@ -91,6 +91,8 @@ static LLVMValueRef new_piece(splitter *s, LLVMBasicBlockRef first) {
                                             s->piece_type)};
     LLVMSetLinkage(at.function, LLVMInternalLinkage);
     open_function(&at);
+    if (s->plain_abi)
+        avoid_wide_vectors(at.function);
     LLVMInstructionEraseFromParent(at.slots);
     LLVMBuildSwitch(s->b, LLVMGetParam(at.function, PIECE_ENTRANCE), first, 0);
     crossing_of(s, LLVMBasicBlockAsValue(first))->is_placed = true;

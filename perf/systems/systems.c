@@ -140,11 +140,18 @@ static void compare_rates(const char *what, const network *n, const compiled pai
     report(what, best[0], best[1], "us", 1.15);
 }
 
+static int by_ratio(const void *a, const void *b) {
+    const double *x = a, *y = b;
+    return (x[0] / x[1] > y[0] / y[1]) - (x[0] / x[1] < y[0] / y[1]);
+}
+
+/* A solve is too long to fit a quiet moment reliably, so this takes the median pair of neighbouring
+ * solves, where the best of each would compare two different moments. */
 static void compare_solves(void) {
     network n = network_new(INTEGRATED);
     compiled pair[] = {compile_with_fjit(&n, FJIT_DENSE_COLUMNS),
                        compile_with_gcc(&n, network_write_rates_whole, true)};
-    double y[2][INTEGRATED], best[2] = {INFINITY, INFINITY};
+    double y[2][INTEGRATED], times[ROUNDS][2];
     for (int round = 0; round < 2 * ROUNDS; round++) {
         const compiled *c = &pair[round % 2];
         fill_state(y[round % 2], INTEGRATED);
@@ -152,19 +159,25 @@ static void compare_solves(void) {
         require(
             integrate((problem){INTEGRATED, c->rates, c->jacobian, 100, 1e-8, 1e-12}, y[round % 2]),
             "CVODE failed");
-        best[round % 2] = fmin(best[round % 2], 1e3 * (now() - start));
+        times[round / 2][round % 2] = 1e3 * (now() - start);
     }
     for (size_t k = 0; k < INTEGRATED; k++)
         require(fabs(y[0][k] - y[1][k]) <= 1e-6 * fabs(y[1][k]) + 1e-10, "the solutions differ");
-    report("CVODE on 50 species: fjit / callbacks in C", best[0], best[1], "ms", 1.1);
+    qsort(times, ROUNDS, sizeof *times, by_ratio);
+    report("CVODE on 50 species: fjit / callbacks in C", times[ROUNDS / 2][0], times[ROUNDS / 2][1],
+           "ms", 1.1);
     release(&pair[0]);
     release(&pair[1]);
     network_free(&n);
 }
 
 int main(int count, char **arguments) {
+    if (count == 2 && strcmp(arguments[1], "--solve") == 0) {
+        compare_solves();
+        return 0;
+    }
     require(count == 1 || (count == 2 && strcmp(arguments[1], "--whole") == 0),
-            "the only option is --whole, which gives gcc one long function and takes many minutes");
+            "give --solve for CVODE alone, or --whole for one long C function and many minutes");
     network_writer *form = count == 2 ? network_write_rates_whole : network_write_rates_in_parts;
     network small = network_new(SMALL), large = network_new(LARGE);
     compiled few[] = {quickest_with_fjit(&small), compile_with_gcc(&small, form, false)};
