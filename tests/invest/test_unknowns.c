@@ -60,16 +60,19 @@ Test(unknowns, an_equation_that_fails_is_one) {
     expect_system("{1, 2} / x", "IF(x = 0, {0, 0}, E)", F64(2, 0), "{{0.5, 1.0}}; {{0.0, 0.0}}");
 }
 
-Test(names, cells_are_optional_and_constants_are_not_listed) {
+Test(names, cells_and_constants_are_optional) {
     fjit_names *names =
         fjit_formula_names("invest", "Rate * b2 + $A$1 + pi + TRUE + SUM(rate, sum)", NULL, NULL);
-    cr_assert(names && fjit_names_count(names) == 3);
+    cr_assert(names && fjit_names_count(names) == 5);
     cr_expect(!strcmp(fjit_names_text(names, 0), "Rate") && fjit_names_required(names, 0));
     cr_expect(!strcmp(fjit_names_text(names, 1), "b2") && !fjit_names_required(names, 1));
-    cr_expect(!strcmp(fjit_names_text(names, 2), "sum") && fjit_names_required(names, 2));
+    cr_expect(!strcmp(fjit_names_text(names, 2), "pi") && !fjit_names_required(names, 2));
+    cr_expect(!strcmp(fjit_names_text(names, 3), "TRUE") && !fjit_names_required(names, 3));
+    cr_expect(!strcmp(fjit_names_text(names, 4), "sum") && fjit_names_required(names, 4));
     fjit_names_free(names);
 }
 
 Test(names, constants_are_reserved) {
-    expect_rows("pi > 3", "pi", INPUTS(F64(0)), "TRUE");
+    test_refused("invest", "pi > 3", "pi", FJIT_ERROR_NAME,
+                 "both a reserved constant and an input");
 }

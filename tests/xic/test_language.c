@@ -142,12 +142,12 @@ static void expect_names(const char *formula, const char *expected) {
 }
 
 Test(language, only_names_read_before_they_are_assigned_are_inputs) {
-    expect_names("a = y * pi; b = a + x; sin(b) + sin", "y x sin");
+    expect_names("a = y * pi; b = a + x; sin(b) + sin", "y pi? x sin");
     expect_names("x = x + 1; n++", "x n");
     expect_names("c & (t = u); t", "c t u");
     expect_names("a[3]; b = a; b[i] = v[0]; c[1] = 2; a", "i v");
     expect_names("v[2]", "v?");
-    expect_names("e * NULL", "");
+    expect_names("e * NULL", "e? NULL?");
 }
 
 Test(language, variables_belong_to_their_equation) {
