@@ -73,6 +73,7 @@ Test(names, cells_and_constants_are_optional) {
 }
 
 Test(names, constants_are_reserved) {
-    test_refused("invest", "pi > 3", "pi", FJIT_ERROR_NAME,
-                 "both a reserved constant and an input");
+    fjit_error error;
+    cr_assert_null(fjit_compile(test_engine(), "invest", "pi > 3", "pi", NULL, &error));
+    cr_expect(strstr(error.message, "both a reserved constant and an input"), "%s", error.message);
 }
