@@ -10,7 +10,7 @@ if(llvm_version VERSION_LESS 19)
 endif()
 pkg_check_modules(sleef REQUIRED IMPORTED_TARGET sleef)
 
-# Exact number <-> text, which the library's clients use too.
+# Exact number <-> text, which the runtime for exported objects needs too.
 add_library(fjit_number OBJECT base/number.cpp)
 target_include_directories(fjit_number PUBLIC .)
 

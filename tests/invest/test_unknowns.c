@@ -73,7 +73,5 @@ Test(names, cells_and_constants_are_optional) {
 }
 
 Test(names, constants_are_reserved) {
-    fjit_error error;
-    cr_assert_null(fjit_compile(test_engine(), "invest", "pi > 3", "pi", NULL, &error));
-    cr_expect(strstr(error.message, "both a reserved constant and an input"), "%s", error.message);
+    expect_refusal("pi > 3", "pi", "both a reserved constant and an input");
 }
